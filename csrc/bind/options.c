@@ -1,0 +1,219 @@
+#include "bind/options.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "bind/module.h"
+
+void mq_refuse(lua_State *L, int index, const char *owner, const char *name, const char *wanted) {
+  mq_raise(L, MQ_INVALID, "%s: %s is %s, but it must be %s", owner, name, mq_describe(L, index),
+           wanted);
+}
+
+static bool within(double value, mq_range range) {
+  return isfinite(value) && (range.above_low ? value > range.low : value >= range.low) &&
+         (range.below_high ? value < range.high : value <= range.high) &&
+         (!range.whole || value == floor(value));
+}
+
+static void describe_range(char *text, size_t size, mq_range range) {
+  char low[48] = "", high[48] = "";
+  if (isfinite(range.low)) {
+    mq_format(low, sizeof low, " %s %.15g", range.above_low ? "above" : "of at least", range.low);
+  }
+  if (isfinite(range.high)) {
+    mq_format(high, sizeof high, "%s %s %.15g", *low ? " and" : "",
+              range.below_high ? "below" : "at most", range.high);
+  }
+  mq_format(text, size, "a %s number%s%s", range.whole ? "whole" : "finite", low, high);
+}
+
+double mq_check_number(lua_State *L, int index, const char *owner, const char *name,
+                       mq_range range) {
+  double value = lua_type(L, index) == LUA_TNUMBER ? lua_tonumber(L, index) : NAN;
+  if (!within(value, range)) {
+    char wanted[128];
+    describe_range(wanted, sizeof wanted, range);
+    mq_refuse(L, index, owner, name, wanted);
+  }
+  if (range.limit > 0 && fabs(value) > range.limit) {
+    mq_raise(L, MQ_LIMIT, "%s: %s is %.15g, but the limit is %.15g", owner, name, value,
+             range.limit);
+  }
+  return value;
+}
+
+static int position_in(lua_State *L, int index, const char *const *names) {
+  if (lua_type(L, index) != LUA_TSTRING) return -1;
+  size_t length;
+  const char *word = lua_tolstring(L, index, &length);
+  for (int i = 0; names[i]; i++) {
+    if (*word == *names[i] && strcmp(word, names[i]) == 0 && strlen(word) == length) return i;
+  }
+  return -1;
+}
+
+int mq_check_choice(lua_State *L, int index, const char *owner, const char *name,
+                    const char *const *choices) {
+  int position = position_in(L, index, choices);
+  if (position >= 0) return position;
+  index = lua_absindex(L, index);
+  if (index > lua_gettop(L)) lua_settop(L, index);
+  mq_refuse(L, index, owner, name, lua_pushfstring(L, "one of %s", mq_join(L, choices)));
+}
+
+size_t mq_check_list(lua_State *L, int index, const char *owner, const char *name) {
+  index = lua_absindex(L, index);
+  if (!lua_istable(L, index)) mq_refuse(L, index, owner, name, "a list");
+  size_t length = (size_t)lua_rawlen(L, index), keys = 0;
+  for (lua_pushnil(L); lua_next(L, index); lua_pop(L, 1), keys++) {
+    double key = lua_type(L, -2) == LUA_TNUMBER ? lua_tonumber(L, -2) : 0;
+    if (key >= 1 && key <= (double)length && key == floor(key)) continue;
+    mq_raise(L, MQ_INVALID, "%s: %s has the key %s, but it must be a list numbered 1, 2, ...",
+             owner, name, mq_describe(L, -2));
+  }
+  if (keys == length) return length;
+  mq_raise(L, MQ_INVALID, "%s: %s has a nil among its %zu entries; fill the gap", owner, name,
+           length);
+}
+
+void mq_check_arguments(lua_State *L, const char *owner, int most) {
+  for (int index = lua_gettop(L); index > most; index--) {
+    if (lua_isnil(L, index)) continue;
+    mq_raise(L, MQ_INVALID, "%s was given too many arguments, the last of them %s; leave it out",
+             owner, mq_describe(L, index));
+  }
+}
+
+static _Noreturn void refuse_key(lua_State *L, int key, const char *owner,
+                                 const char *const *known) {
+  if (lua_type(L, key) != LUA_TSTRING) {
+    const char *value = mq_describe(L, key + 1);
+    mq_raise(L, MQ_INVALID, "%s: an option (%s) has no name; the options are %s", owner, value,
+             mq_join(L, known));
+  }
+  const char *word = lua_tostring(L, key);
+  mq_raise(L, MQ_INVALID, "%s: unknown option '%.60s'; did you mean '%s'?", owner, word,
+           mq_nearest(word, known));
+}
+
+mq_options mq_check_options(lua_State *L, int index, const char *owner, const char *const *known) {
+  index = lua_absindex(L, index);
+  if (!lua_istable(L, index)) {
+    if (index > lua_gettop(L)) lua_settop(L, index);
+    const char *wanted = lua_pushfstring(L, "a table of named options: %s", mq_join(L, known));
+    mq_refuse(L, index, owner, "the argument", wanted);
+  }
+  for (lua_pushnil(L); lua_next(L, index); lua_pop(L, 1)) {
+    if (position_in(L, -2, known) < 0) refuse_key(L, lua_gettop(L) - 1, owner, known);
+  }
+  return (mq_options){L, index, owner};
+}
+
+int mq_option_push(mq_options options, const char *name) {
+  lua_pushstring(options.L, name);
+  lua_rawget(options.L, options.index);
+  return lua_type(options.L, -1);
+}
+
+bool mq_option_given(mq_options options, const char *name) {
+  bool given = mq_option_push(options, name) != LUA_TNIL;
+  lua_pop(options.L, 1);
+  return given;
+}
+
+double mq_option_number(mq_options options, const char *name, mq_range range) {
+  mq_option_push(options, name);
+  double value = mq_check_number(options.L, -1, options.owner, name, range);
+  lua_pop(options.L, 1);
+  return value;
+}
+
+double mq_option_number_or(mq_options options, const char *name, mq_range range, double fallback) {
+  return mq_option_given(options, name) ? mq_option_number(options, name, range) : fallback;
+}
+
+bool mq_option_boolean(mq_options options, const char *name, bool fallback) {
+  int type = mq_option_push(options, name);
+  if (type != LUA_TNIL && type != LUA_TBOOLEAN) {
+    mq_refuse(options.L, -1, options.owner, name, "true or false");
+  }
+  bool value = type == LUA_TNIL ? fallback : lua_toboolean(options.L, -1);
+  lua_pop(options.L, 1);
+  return value;
+}
+
+int mq_option_choice(mq_options options, const char *name, const char *const *choices,
+                     int fallback) {
+  bool defaulted = mq_option_push(options, name) == LUA_TNIL && fallback >= 0;
+  int position =
+      defaulted ? fallback : mq_check_choice(options.L, -1, options.owner, name, choices);
+  lua_pop(options.L, 1);
+  return position;
+}
+
+/* The same checks for muxq.check, whose arguments are: owner, name, value, rule. */
+
+enum { MAX_NAMES = 64 };
+
+/* The strings stay alive in the list. */
+static void read_names(lua_State *L, int index, const char **names) {
+  luaL_checktype(L, index, LUA_TTABLE);
+  int count = (int)lua_rawlen(L, index);
+  luaL_argcheck(L, count <= MAX_NAMES, index, "too many names");
+  for (int i = 0; i < count; i++) {
+    lua_rawgeti(L, index, i + 1);
+    luaL_argcheck(L, lua_type(L, -1) == LUA_TSTRING, index, "names must be strings");
+    names[i] = lua_tostring(L, -1);
+    lua_pop(L, 1);
+  }
+  names[count] = NULL;
+}
+
+static bool read_bound(lua_State *L, const char *name, double *bound) {
+  lua_getfield(L, 4, name);
+  bool given = lua_isnumber(L, -1);
+  if (given) *bound = lua_tonumber(L, -1);
+  lua_pop(L, 1);
+  return given;
+}
+
+static int core_check_number(lua_State *L) {
+  mq_range range = MQ_ANY;
+  range.whole = lua_toboolean(L, 5);
+  if (lua_istable(L, 4)) {
+    range.above_low = !read_bound(L, "min", &range.low) && read_bound(L, "above", &range.low);
+    range.below_high = !read_bound(L, "max", &range.high) && read_bound(L, "below", &range.high);
+    read_bound(L, "limit", &range.limit);
+  }
+  mq_check_number(L, 3, luaL_checkstring(L, 1), luaL_checkstring(L, 2), range);
+  return 0;
+}
+
+static int core_check_choice(lua_State *L) {
+  const char *names[MAX_NAMES + 1];
+  read_names(L, 4, names);
+  mq_check_choice(L, 3, luaL_checkstring(L, 1), luaL_checkstring(L, 2), names);
+  return 0;
+}
+
+static int core_check_list(lua_State *L) {
+  mq_check_list(L, 3, luaL_checkstring(L, 1), luaL_checkstring(L, 2));
+  return 0;
+}
+
+static int core_check_options(lua_State *L) {
+  const char *names[MAX_NAMES + 1];
+  read_names(L, 3, names);
+  mq_check_options(L, 2, luaL_checkstring(L, 1), names);
+  return 0;
+}
+
+void mq_open_options(lua_State *L) {
+  static const luaL_Reg functions[] = {{"check_number", core_check_number},
+                                       {"check_choice", core_check_choice},
+                                       {"check_list", core_check_list},
+                                       {"check_options", core_check_options},
+                                       {NULL, NULL}};
+  luaL_setfuncs(L, functions, 0);
+}
