@@ -1,0 +1,33 @@
+/* From places in the queue to delays. A unit that stands n-th (n >= 1) once the arrivals of a slot
+ * have joined leaves in the first later slot by which the pattern has served n units. */
+#ifndef MQ_DELAYS_H
+#define MQ_DELAYS_H
+
+#include "dist/table.h"
+#include "model/slotted/geometric.h"
+#include "model/slotted/pattern.h"
+#include "numeric/convolve.h"
+
+/* A running sum of delay laws, in scratch memory. */
+typedef struct {
+  const mq_pattern *pattern;
+  mq_geometric places, series; /* how the places, and the delays, go on past their tables */
+  int64_t first;               /* the delay of weights[0] */
+  size_t count;
+  double *weights;
+} mq_delays;
+
+/* Every table of places that will be added lies within lowest to highest, and goes on as `places`
+ * says. The pattern must serve something. */
+mq_status mq_delays_begin(mq_task *task, mq_delays *delays, const mq_pattern *pattern,
+                          int64_t lowest, int64_t highest, mq_geometric places);
+
+/* Adds units that arrive in `slot` and stand at place first + i with weight weights.at[i]. If the
+ * places go on, the table holds at least one period. */
+mq_status mq_delays_add(mq_task *task, mq_delays *delays, size_t slot, int64_t first,
+                        mq_span weights);
+
+/* The sum so far, ready for mq_law_table, which normalises it. */
+mq_table mq_delays_table(const mq_delays *delays);
+
+#endif
