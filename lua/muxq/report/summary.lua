@@ -1,0 +1,154 @@
+-- The main measures of any result. A result is asked for whichever of the common measures it has, so a new model needs
+-- nothing here unless it has measures of its own.
+
+local answer = require("muxq.size.answer")
+local cells = require("muxq.report.cells")
+local check = require("muxq.check")
+local core = require("muxq.core")
+local refusal = require("muxq.sweep.refusal")
+local rows = require("muxq.sweep.rows")
+
+local summary = {}
+
+-- The method, the name in the table, and the unit.
+local NUMBERS = {
+  { "packets", "packets" },
+  { "bytes", "bytes" },
+  { "duration", "duration", "s" },
+  { "rate", "rate", "bit/s" },
+  { "load", "load" },
+  { "carried_load", "carried load" },
+  { "saturation", "saturation" },
+  { "blocking", "blocking" },
+  { "loss", "loss" },
+  { "batch_loss", "batch loss" },
+  { "peak", "peak", "bytes" },
+}
+
+local LAWS = { "sizes", "occupancy", "wait", "delay", "batch_delay" }
+
+-- The name in the table, the law's method, and its argument.
+local STATISTICS = {
+  { "mean", "mean" },
+  { "std", "std" },
+  { "99%", "tail_quantile", 1e-2 },
+  { "1e-6 tail", "tail_quantile", 1e-6 },
+}
+
+local LAW_STATISTICS = {
+  { "mean", "mean" },
+  { "std", "std" },
+  { "min", "min" },
+  { "median", "quantile", 0.5 },
+  { "99%", "tail_quantile", 1e-2 },
+  { "1e-6 tail", "tail_quantile", 1e-6 },
+  { "1e-9 tail", "tail_quantile", 1e-9 },
+  { "max", "max" },
+}
+
+local function has(result, method)
+  local found, value = pcall(function()
+    return result[method]
+  end)
+  return found and type(value) == "function"
+end
+
+-- The values that a method gives; or, if muxq refuses it, nothing and a row that says so.
+local function attempt(list, name, result, method, ...)
+  local solved, value, low, high = pcall(result[method], result, ...)
+  if solved then
+    return value, low, high
+  end
+  local kind, reason = refusal.of(value)
+  if not kind then
+    error(value, 0)
+  end
+  list[#list + 1] = { measure = name, failure = kind, reason = reason }
+  return nil
+end
+
+local function add_number(list, name, unit, result, method, ...)
+  local value, low, high = attempt(list, name, result, method, ...)
+  if value ~= nil then
+    list[#list + 1] = { measure = name, value = value, low = low, high = high, unit = unit }
+  end
+end
+
+local function add_statistics(list, law, statistics, prefix, unit)
+  for _, statistic in ipairs(statistics) do
+    add_number(list, prefix .. statistic[1], unit, law, statistic[2], statistic[3])
+  end
+end
+
+-- Slotted models have an occupancy and a delay; of the others, only streams of cells have a wait.
+local function unit_of(result, law)
+  local slotted = has(result, "occupancy") and has(result, "delay")
+  if law == "sizes" or law == "occupancy" then
+    return slotted and "units" or "bytes"
+  end
+  return slotted and "slots" or has(result, "wait") and "cells" or "s"
+end
+
+local function add_model(list, result)
+  for _, number in ipairs(NUMBERS) do
+    if has(result, number[1]) then
+      add_number(list, number[2], number[3], result, number[1])
+    end
+  end
+  for _, method in ipairs(LAWS) do
+    local name = method:gsub("_", " ")
+    local law = has(result, method) and attempt(list, name, result, method)
+    if law then
+      add_statistics(list, law, STATISTICS, name .. ", ", unit_of(result, method))
+    end
+  end
+  if has(result, "error") then
+    add_number(list, "relative error", nil, result, "error")
+  end
+end
+
+local function measures(result)
+  local list = {}
+  if core.is_law(result) then
+    add_statistics(list, result, LAW_STATISTICS, "")
+  elseif type(result) == "userdata" or type(result) == "table" then
+    add_model(list, result)
+  end
+  return list
+end
+
+local function columns_of(list)
+  local columns = {}
+  for _, name in ipairs({ "measure", "value", "low", "high", "unit", "failure", "reason" }) do
+    local used = name == "unit"
+    for _, row in ipairs(list) do
+      used = used or row[name] ~= nil
+    end
+    columns[#columns + 1] = used and name or nil
+  end
+  return columns
+end
+
+---A result's measures as a table, titled by its one-line description.
+---@param owner string
+---@param result any
+---@return muxq.report.Table? table nil if the value is no result of muxq's
+function summary.table(owner, result)
+  local list = rows.is_rows(result) and result or answer.is(result) and result.requirements
+  if not list then
+    list = measures(result)
+    list = #list > 0 and rows.wrap(list, columns_of(list))
+  end
+  return list and cells.table(owner, list, { title = tostring(result) }) or nil
+end
+
+---As `table`, for a value that must be a result.
+---@param owner string
+---@param result any
+---@return muxq.report.Table
+function summary.checked(owner, result)
+  local wanted = "a law, a model, a trace, a sizing answer or rows"
+  return summary.table(owner, result) or check.refuse(owner, "the result", result, wanted)
+end
+
+return summary

@@ -1,0 +1,243 @@
+-- Sweeps: a function evaluated at every point of a grid, in one piece or in shards, with or without a journal.
+
+local check = require("muxq.check")
+local file = require("muxq.file")
+local grid = require("muxq.sweep.grid")
+local journal = require("muxq.sweep.journal")
+local progress = require("muxq.sweep.progress")
+local range = require("muxq.sweep.range")
+local refusal = require("muxq.sweep.refusal")
+local rows = require("muxq.sweep.rows")
+local text = require("muxq.text")
+
+---@class (exact) muxq.SweepOptions
+---@field grid? table<string, any[]>|table<string, any[]>[] lists by name, or a list of axes, the first the slowest
+---@field zip? table<string, any[]> lists that move together
+---@field measure fun(point: table<string, any>, seed: integer): any results by name, or one value
+---@field seed? integer varies the seeds of the points, and records them in a column
+---@field journal? string the file that keeps finished rows
+---@field tag? string a journal with another tag is refused
+---@field shard? string|{index: integer, count: integer} "2/8" is the second of eight
+---@field progress? boolean|fun(done: integer, total: integer, seconds_left: number)
+
+---@class muxq.sweep
+---@overload fun(options: muxq.SweepOptions): muxq.Rows
+local sweep = { range = range.stepped, linear = range.linear, logarithmic = range.logarithmic }
+
+local OPTIONS = { "grid", "zip", "measure", "seed", "journal", "tag", "shard", "progress" }
+
+local function shard_of(option)
+  local shard = option == nil and { index = 1, count = 1 } or option
+  if type(shard) == "string" and shard:match("^%d+/%d+$") then
+    shard = { index = tonumber(shard:match("^%d+")), count = tonumber(shard:match("%d+$")) }
+  elseif type(shard) ~= "table" then
+    check.refuse("sweep", "shard", option, 'like "2/8" or { index = 2, count = 8 }')
+  end
+  check.options("sweep: shard", shard, { "index", "count" })
+  local count = check.integer("sweep", "shard count", shard.count, { min = 1, max = range.MOST_POINTS })
+  return check.integer("sweep", "shard index", shard.index, { min = 1, max = count }), count
+end
+
+local function plan_of(options)
+  local plan = { grid = grid.new(options.grid, options.zip) }
+  plan.seed = options.seed ~= nil
+    and check.integer("sweep", "seed", options.seed, { min = 0, max = grid.GREATEST_SEED })
+  plan.tag = options.tag ~= nil and check.string("sweep", "tag", options.tag)
+  plan.shard, plan.shards = shard_of(options.shard)
+  for _, parameter in ipairs(plan.seed and plan.grid.parameters or {}) do
+    if parameter.name == "seed" then
+      check.fail("invalid", "sweep: the option seed makes a column 'seed', so no parameter may have that name")
+    end
+  end
+  return plan
+end
+
+-- The columns that follow from a point's number alone.
+local function leading_columns(plan)
+  local names = {}
+  for i, parameter in ipairs(plan.grid.parameters) do
+    names[i] = parameter.name
+  end
+  names[#names + 1] = plan.seed and "seed" or nil
+  return names
+end
+
+local function place_of(plan, row)
+  local parts = {}
+  for i, name in ipairs(leading_columns(plan)) do
+    parts[i] = name .. " = " .. text.line(row[name])
+  end
+  return table.concat(parts, ", ")
+end
+
+local function check_result_name(name)
+  if type(name) ~= "string" then
+    check.fail("invalid", "sweep: measure must name its results, as in { loss = 1e-6 }, not return a list")
+  elseif grid.MARKS[name] then
+    check.fail("invalid", "sweep: the name '%s' is kept for marking refused points; rename the result", name)
+  end
+end
+
+-- Copies results into a row, and notes their names.
+local function add_results(row, results, names)
+  for name, value in next, results do
+    if not names[name] then
+      check_result_name(name)
+      names[name] = true
+    end
+    local parameter = row[name]
+    if parameter ~= nil and parameter ~= value then
+      check.fail("invalid", "sweep: the result '%s' would overwrite the parameter of that name; rename it", name)
+    end
+    row[name] = value
+  end
+end
+
+local function restore(row, results, names)
+  for name, value in next, results do
+    row[name], names[name] = value, true
+  end
+end
+
+-- The results of a point at which `measure` raised or gave no table of results.
+local function other_outcome(plan, row, names, returned, outcome)
+  if returned and outcome == nil then
+    check.fail("invalid", "sweep: measure returned nothing at %s; return { name = value }", place_of(plan, row))
+  elseif returned then
+    add_results(row, { value = outcome }, names)
+    return { value = outcome }
+  end
+  local kind, reason = refusal.of(outcome)
+  if not kind then
+    refusal.raise(outcome, place_of(plan, row))
+  end
+  local marks = { failure = kind, reason = reason }
+  restore(row, marks, names)
+  return marks
+end
+
+-- This loop runs beside solves of a few microseconds, so the common path makes as few calls as it can.
+local function solve_points(plan, measure, log, meter)
+  local locate, seed_of, finished = grid.locator(plan.grid), grid.seed, log and log.results or {}
+  local list, names, count, solved, due = {}, {}, 0, 0, 1
+  local sweep_seed = plan.seed
+  for index = plan.shard, plan.grid.size, plan.shards do
+    local row, point = locate(index)
+    local seed = seed_of(sweep_seed or 0, index)
+    if sweep_seed then
+      row.seed = seed
+    end
+    if finished[index] then
+      restore(row, finished[index], names)
+    else
+      local returned, results = pcall(measure, point, seed)
+      if returned and type(results) == "table" and not getmetatable(results) then
+        add_results(row, results, names)
+      else
+        results = other_outcome(plan, row, names, returned, results)
+      end
+      if log then
+        log:append(index, results)
+      end
+      solved = solved + 1
+      due = solved < due and due or meter:update(solved)
+    end
+    count = count + 1
+    list[count] = row
+  end
+  return rows.wrap(list, rows.ordered(leading_columns(plan), names))
+end
+
+---Evaluates `measure` at every point, or at those of one shard. Calling the module itself does the same.
+---@param options muxq.SweepOptions
+---@return muxq.Rows
+function sweep.run(options, ...)
+  check.no_more("sweep", ...)
+  check.options("sweep", options, OPTIONS)
+  local plan, measure = plan_of(options), check.callable("sweep", "measure", options.measure)
+  if options.progress ~= nil and type(options.progress) ~= "boolean" then
+    check.callable("sweep", "progress", options.progress)
+  end
+  local log = options.journal ~= nil and journal.open(file.check_path("sweep", "journal", options.journal), plan) or nil
+  local total = math.floor((plan.grid.size - plan.shard) / plan.shards) + 1
+  local meter = progress.meter(options.progress, log and log.count or 0, total)
+  local complete, result = pcall(solve_points, plan, measure, log, meter)
+  if log then
+    log:close()
+  end
+  meter:stop(complete)
+  return complete and result or error(result, 0)
+end
+
+local function absorb(merged, path, first_path)
+  local contents = journal.read(path)
+  merged.plan = merged.plan or contents.plan
+  local difference, line = journal.difference(contents.plan, merged.plan)
+  if difference then
+    check.fail("input", "%s:%d: the journal is not of the same sweep as %s: %s", path, line, first_path, difference)
+  end
+  for index, results in pairs(contents.results) do
+    merged.results[index] = journal.reconcile(merged.results[index], results)
+      or check.fail("input", "%s: some results differ from those of an earlier journal for the same points", path)
+  end
+end
+
+local function fail_incomplete(merged, count, first_path)
+  local plan, first = merged.plan, 1
+  while merged.results[first] do
+    first = first + 1
+  end
+  local message = "%s: the journals hold %d of %d points; the first that is missing is of shard %d/%d; "
+    .. "run it to the end, or merge with { partial = true }"
+  check.fail("input", message, first_path, count, plan.grid.size, (first - 1) % plan.shards + 1, plan.shards)
+end
+
+local function merged_rows(plan, results)
+  local locate, list, names = grid.locator(plan.grid), {}, {}
+  for index = 1, plan.grid.size do
+    if results[index] then
+      local row = locate(index)
+      row.seed = plan.seed and grid.seed(plan.seed, index) or row.seed
+      restore(row, results[index], names)
+      list[#list + 1] = row
+    end
+  end
+  return rows.wrap(list, rows.ordered(leading_columns(plan), names))
+end
+
+---The rows that the journals of a sweep's shards hold: exactly those of the sweep run in one piece.
+---@param paths string|string[] in any order
+---@param options? {partial?: boolean} partial: accept that some points are not finished
+---@return muxq.Rows
+function sweep.merge(paths, options, ...)
+  check.no_more("sweep.merge", ...)
+  paths = type(paths) == "string" and { paths } or check.list("sweep.merge", "paths", paths)
+  options = options == nil and {} or options
+  check.options("sweep.merge", options, { "partial" })
+  local partial = options.partial ~= nil and check.boolean("sweep.merge", "partial", options.partial)
+  local merged = { results = {} }
+  for i = 1, math.max(#paths, 1) do
+    absorb(merged, file.check_path("sweep.merge", string.format("paths[%d]", i), paths[i]), paths[1])
+  end
+  local result = merged_rows(merged.plan, merged.results)
+  if #result < merged.plan.grid.size and not partial then
+    fail_incomplete(merged, #result, paths[1])
+  end
+  return result
+end
+
+---Rows from a plain list of tables, for results that come from no sweep.
+---@param list muxq.Row[]
+---@param columns? string[] default: every name, alphabetically
+---@return muxq.Rows
+function sweep.rows(list, columns, ...)
+  check.no_more("sweep.rows", ...)
+  local result = rows.from("sweep.rows", list)
+  return columns == nil and result or result:select(columns)
+end
+
+return setmetatable(sweep, {
+  __call = function(_, ...)
+    return sweep.run(...)
+  end,
+})
