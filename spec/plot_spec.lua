@@ -93,6 +93,11 @@ describe("curves", function()
     assert.matches("^0,0 100,50 100,100 0,50", shapes(one_curve(curve, { y_log = true }), "opacity")[1])
   end)
 
+  it("have bars instead where they are drawn as points", function()
+    local curve = { x = { 0, 1 }, y = { 1, 3 }, low = { 0, 2 }, high = { 2, 4 }, draw = "points" }
+    assert.same({ "0,0 0,50 0,0", "100,50 100,100 100,50" }, shapes(one_curve(curve), 'stroke%-width="1.2"'))
+  end)
+
   it("all look different", function()
     local curves, seen = {}, {}
     for i = 1, 30 do
@@ -168,7 +173,10 @@ describe("a figure's labels", function()
   end)
 
   it("stay text for gnuplot, which gets every digit", function()
-    assert.equal(4, select(2, figure:gnuplot():gsub("'</text><script>''`date` \239\191\189%%d' noenhanced", "")))
+    assert.equal(
+      4,
+      select(2, figure:gnuplot():gsub('"</text><script>\'\\140date\\140 \239\191\189%%d" noenhanced', ""))
+    )
     assert.matches("\n0.5 0.3333333333333333\n", figure:gnuplot(), 1, true)
   end)
 

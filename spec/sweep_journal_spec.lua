@@ -131,7 +131,8 @@ describe("a journal", function()
     fails("input", "tag", run, { journal = path, tag = "new" })
     fails("input", "shard 1/1", run, { journal = path, shard = "1/2" })
     assert.equal(whole, read(path))
-    for fragment, content in pairs({ ["not a sweep journal"] = "os.exit(1)", ["version 2"] = "muxq sweep journal 2\n" }) do
+    local foreign = { ["not a sweep journal"] = "os.exit(1)", ["version 2"] = "muxq sweep journal 2\n" }
+    for fragment, content in pairs(foreign) do
       write(path, content)
       fails("input", fragment, run, { journal = path })
       assert.equal(content, read(path))

@@ -94,7 +94,7 @@ end
 local function clipped_outline(outline)
   for _, edge in ipairs(EDGES) do
     local pieces = {}
-    outline[#outline + 1] = outline[1]
+    outline[#outline + 1] = outline[#outline] ~= outline[1] and outline[1] or nil
     cut(outline, edge, pieces)
     outline = {}
     for _, piece in ipairs(pieces) do
@@ -151,27 +151,38 @@ function geometry.bound(axis, value)
   return value == math.huge and axis.high or axis.low
 end
 
----The outlines of a confidence band. That of a lone point is an upright stroke.
+local function singly(runs)
+  local singles = {}
+  for _, run in ipairs(runs) do
+    for _, item in ipairs(run) do
+      singles[#singles + 1] = { item }
+    end
+  end
+  return singles
+end
+
+---The outlines of a confidence band, and the upright bars of the points that no line joins.
 ---@param series muxq.plot.Series
 ---@param x_axis muxq.plot.Scale
 ---@param y_axis muxq.plot.Scale
----@return muxq.plot.Point[][]
+---@return muxq.plot.Point[][] outlines
+---@return muxq.plot.Point[][] bars
 function geometry.bands(series, x_axis, y_axis)
-  local outlines = {}
+  local outlines, bars = {}, {}
   local runs = runs_of(series.low and #series.x or 0, function(i)
     local low = locate(x_axis, y_axis, series.x[i], geometry.bound(y_axis, series.low[i]))
     local high = locate(x_axis, y_axis, series.x[i], geometry.bound(y_axis, series.high[i]))
     return low and high and { low, high }
   end)
-  for _, run in ipairs(runs) do
-    local outline = {}
+  for _, run in ipairs(series.draw == "points" and singly(runs) or runs) do
+    local outline, shapes = {}, #run == 1 and bars or outlines
     for i, bounds in ipairs(run) do
       outline[i], outline[2 * #run + 1 - i] = bounds[1], bounds[2]
     end
     outline = clipped_outline(outline)
-    outlines[#outlines + 1] = #outline > 0 and outline or nil
+    shapes[#shapes + 1] = #outline > 0 and outline or nil
   end
-  return outlines
+  return outlines, bars
 end
 
 return geometry

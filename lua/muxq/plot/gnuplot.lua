@@ -9,9 +9,12 @@ local text = require("muxq.text")
 
 local gnuplot = {}
 
--- Between single quotes gnuplot expands neither backquotes, macros nor backslashes.
+local ESCAPES = { ['"'] = '\\"', ["\\"] = "\\134", ["`"] = "\\140", ["@"] = "\\100" }
+
+-- gnuplot would run what stands between backquotes and expand what follows @. Single quotes prevent that, but cannot
+-- hold a label that begins with one.
 local function quoted(label)
-  return "'" .. text.line(label or ""):gsub("'", "''") .. "' noenhanced"
+  return '"' .. text.line(label or ""):gsub(".", ESCAPES) .. '" noenhanced'
 end
 
 local function datum(value, log)
@@ -43,7 +46,10 @@ end
 
 local function add_clauses(clauses, index, series)
   local look = style.of(series)
-  if series.low then
+  if series.low and (not look.line or #series.x == 1) then
+    local bars = "$series%d using 1:2:3:4 with yerrorbars linecolor rgb '%s' pointtype 0 notitle"
+    clauses[#clauses + 1] = bars:format(index, look.colour)
+  elseif series.low then
     local band =
       "$series%d using 1:3:4 with filledcurves fillcolor rgb '%s' fillstyle transparent solid %s noborder notitle"
     clauses[#clauses + 1] = band:format(index, look.colour, style.BAND_OPACITY)

@@ -209,12 +209,19 @@ local function add_band(out, look, path)
   add(out, element, path, look.colour, look.colour, style.BAND_OPACITY)
 end
 
-local function add_curves(out, figure, frame)
+local function add_bands(out, figure, frame)
   for _, series in ipairs(figure.series) do
-    for _, outline in ipairs(geometry.bands(series, frame.x, frame.y)) do
-      add_band(out, style.of(series), path_of(frame, outline))
+    local look, outlines, bars = style.of(series), geometry.bands(series, frame.x, frame.y)
+    for _, outline in ipairs(outlines) do
+      add_band(out, look, path_of(frame, outline))
+    end
+    for _, bar in ipairs(bars) do
+      add(out, '<path d="%s" fill="none" stroke="%s" stroke-width="1.2"/>', path_of(frame, bar), look.colour)
     end
   end
+end
+
+local function add_curves(out, figure, frame)
   for _, series in ipairs(figure.series) do
     local look = style.of(series)
     for _, line in ipairs(look.line and geometry.lines(series, frame.x, frame.y) or {}) do
@@ -228,7 +235,7 @@ end
 
 local function add_entry(out, entry, x, y)
   local look = style.of(entry.series)
-  if entry.series.low then
+  if entry.series.low and look.line then
     add_band(out, look, string.format("M%sh%dv10h-%d", pair(x, y - 5), SAMPLE, SAMPLE))
   end
   if look.line then
@@ -282,6 +289,7 @@ local DOCUMENT = [[
 function svg.draw(figure)
   local frame, out = frame_of(figure), {}
   add_axes(out, figure, frame)
+  add_bands(out, figure, frame)
   add_curves(out, figure, frame)
   local legend_top = frame.bottom + 34 + #frame.x_label * LINE_HEIGHT
   local width, height = figure.width, math.ceil(legend_top + add_legend(out, figure, frame, legend_top))

@@ -167,7 +167,7 @@ end
 ---@return muxq.report.Column[] columns
 ---@return string[] notes why points were refused
 function cells.columns(source)
-  local columns, mixed = {}, has_column(source.rows, "unit")
+  local columns, mixed = {}, has_column(source.rows, "unit") or has_column(source.rows, "measure")
   for _, name in ipairs(source.rows.columns) do
     if name ~= "reason" or not has_column(source.rows, "failure") then
       columns[#columns + 1] = column_of(source, name, mixed)

@@ -120,7 +120,7 @@ end
 local function columns_of(list)
   local columns = {}
   for _, name in ipairs({ "measure", "value", "low", "high", "unit", "failure", "reason" }) do
-    local used = name == "unit"
+    local used = false
     for _, row in ipairs(list) do
       used = used or row[name] ~= nil
     end
