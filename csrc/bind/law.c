@@ -57,13 +57,8 @@ static double answer(lua_State *L, mq_law *law, mq_law_function *question, doubl
   return value;
 }
 
-static int push_number(lua_State *L, double value) {
-  lua_pushnumber(L, value);
-  return 1;
-}
-
 static int push_value(lua_State *L, const mq_law *law, double value) {
-  if (law->support != MQ_INTEGER) return push_number(L, value);
+  if (law->support != MQ_INTEGER) return mq_return_number(L, value);
   mq_push_whole(L, value);
   return 1;
 }
@@ -81,7 +76,7 @@ static int law_pmf(lua_State *L) {
   if (law->support == MQ_CONTINUOUS) {
     mq_raise(L, MQ_INVALID, "pmf: the %s law is continuous; use pdf, cdf or tail", law->name);
   }
-  return push_number(L, answer(L, law, mq_law_mass, point(L, 2, "pmf", "k")));
+  return mq_return_number(L, answer(L, law, mq_law_mass, point(L, 2, "pmf", "k")));
 }
 
 static int law_pdf(lua_State *L) {
@@ -89,17 +84,17 @@ static int law_pdf(lua_State *L) {
   if (law->support != MQ_CONTINUOUS) {
     mq_raise(L, MQ_INVALID, "pdf: the %s law is discrete; use pmf", law->name);
   }
-  return push_number(L, answer(L, law, mq_law_mass, point(L, 2, "pdf", "x")));
+  return mq_return_number(L, answer(L, law, mq_law_mass, point(L, 2, "pdf", "x")));
 }
 
 static int law_cdf(lua_State *L) {
   mq_law *law = self(L, 1);
-  return push_number(L, answer(L, law, mq_law_cdf, point(L, 2, "cdf", "x")));
+  return mq_return_number(L, answer(L, law, mq_law_cdf, point(L, 2, "cdf", "x")));
 }
 
 static int law_tail(lua_State *L) {
   mq_law *law = self(L, 1);
-  return push_number(L, answer(L, law, mq_law_tail, point(L, 2, "tail", "x")));
+  return mq_return_number(L, answer(L, law, mq_law_tail, point(L, 2, "tail", "x")));
 }
 
 static int law_quantile(lua_State *L) {
@@ -127,22 +122,22 @@ static double variance_of(lua_State *L, mq_law *law) {
   return variance;
 }
 
-static int law_mean(lua_State *L) { return push_number(L, mean_of(L, self(L, 0))); }
+static int law_mean(lua_State *L) { return mq_return_number(L, mean_of(L, self(L, 0))); }
 
-static int law_variance(lua_State *L) { return push_number(L, variance_of(L, self(L, 0))); }
+static int law_variance(lua_State *L) { return mq_return_number(L, variance_of(L, self(L, 0))); }
 
-static int law_std(lua_State *L) { return push_number(L, sqrt(variance_of(L, self(L, 0)))); }
+static int law_std(lua_State *L) { return mq_return_number(L, sqrt(variance_of(L, self(L, 0)))); }
 
 static int law_cv(lua_State *L) {
   mq_law *law = self(L, 0);
   double std = sqrt(variance_of(L, law));
-  return push_number(L, std == 0 ? 0 : std / fabs(mean_of(L, law)));
+  return mq_return_number(L, std == 0 ? 0 : std / fabs(mean_of(L, law)));
 }
 
 static int law_moment(lua_State *L) {
   mq_law *law = self(L, 1);
   double order = mq_check_number(L, 2, "moment", "n", MQ_COUNT(0, MQ_MAX_MOMENT));
-  return push_number(L, answer(L, law, raw_moment, order));
+  return mq_return_number(L, answer(L, law, raw_moment, order));
 }
 
 static int law_min(lua_State *L) {

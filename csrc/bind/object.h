@@ -22,6 +22,12 @@ void *mq_object_test(lua_State *L, int index, const mq_class *class);
 /* The payload of a method's receiver. Refuses more than `arguments` further arguments. */
 void *mq_self(lua_State *L, const mq_class *class, int arguments);
 
+/* For `return mq_return_number(L, x)`. */
+static inline int mq_return_number(lua_State *L, double value) {
+  lua_pushnumber(L, value);
+  return 1;
+}
+
 /* Pushes a whole number as an integer, so that it prints alike in both interpreters. */
 void mq_push_whole(lua_State *L, double value);
 

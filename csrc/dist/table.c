@@ -172,3 +172,10 @@ mq_law *mq_law_table(mq_task *task, const mq_table *table) {
   mq_law_release(&t->law);
   return NULL;
 }
+
+mq_table mq_law_as_table(const mq_law *law) {
+  if (law->kind != &table_kind) return (mq_table){.name = law->name};
+  const table_law *t = (const table_law *)law;
+  return (mq_table){law->name, (int64_t)t->first, t->sums.weights, t->sums.count,
+                    t->period, t->decay,          law->cut};
+}

@@ -20,6 +20,9 @@ typedef struct {
  * the positive weights, and the caller may widen them where the true support is wider. */
 mq_law *mq_law_table(mq_task *task, const mq_table *table);
 
+/* The table behind a law made by mq_law_table, borrowed; for other laws, one with no entries. */
+mq_table mq_law_as_table(const mq_law *law);
+
 /* The law of tidy points (see mq_points_tidy), which it copies. MQ_INTEGER needs whole values. */
 mq_law *mq_law_atoms(mq_task *task, const char *name, mq_support support, const mq_points *points);
 
