@@ -101,6 +101,11 @@ describe("sizing", function()
     assert.equal(100, size.buffer({ model = limited, requirements = at_least(100) }).value)
     assert.equal(99, size.sources({ model = limited, requirements = at_most(99) }).value)
     assert.equal(7, size.buffer({ model = refusing("invalid", 0, 5), requirements = at_least(7) }).value)
+    for _, wanted in ipairs({ 6, 7, 8, 50 }) do
+      assert.equal(wanted, size.sources({ model = refusing("limit", 0, 5), requirements = at_most(wanted) }).value)
+    end
+    fails("limit", "sources = 5", size.sources, { model = refusing("limit", 0, 5), requirements = at_most(3) })
+    fails("limit", "refused", size.sources, { model = refusing("limit", 0, math.huge), requirements = at_most(3) })
     fails("limit", "buffer = 101", size.buffer, { model = limited, requirements = at_least(101) })
     fails("limit", "sources = 101", size.sources, { model = limited, requirements = at_most(100) })
     fails("inaccurate", "buffer = 5", size.buffer, { model = refusing("inaccurate", 0, 5), requirements = at_least(2) })

@@ -116,11 +116,7 @@ function search.least(axis, probe_at, requirements)
   return least_from_refused(axis, probe_at, start, requirements)
 end
 
----@param axis muxq.size.Axis
----@param probe_at fun(position: number): muxq.size.Probe
----@return muxq.size.Outcome
-function search.greatest(axis, probe_at)
-  local start = probe_at(axis.first)
+local function last_meeting(axis, probe_at, start)
   if start.shortfalls then
     local chosen = those(start, true)
     local low, high = bracket(axis, probe_at, start, function(probe)
@@ -131,6 +127,28 @@ function search.greatest(axis, probe_at)
     end
   end
   return { edge = start, exhausted = true }
+end
+
+---@param axis muxq.size.Axis
+---@param probe_at fun(position: number): muxq.size.Probe
+---@param requirements any[]
+---@return muxq.size.Outcome
+function search.greatest(axis, probe_at, requirements)
+  local start, skipped = probe_at(axis.first), nil
+  -- A tiny load can be too large a model: its gaps are long.
+  while is_undecided(start) and start.position < axis.last do
+    start, skipped = probe_at(axis.stride(start.position)), start
+  end
+  local outcome = last_meeting(axis, probe_at, start)
+  if not skipped or meets(outcome.edge, requirements) then
+    return outcome
+  end
+  -- The stride may have passed over the answer, so start again from the first model that is not refused.
+  local refused, first = bracket(axis, probe_at, skipped, function(probe)
+    return not is_undecided(probe)
+  end)
+  outcome = first and last_meeting(axis, probe_at, first)
+  return outcome and meets(outcome.edge, requirements) and outcome or { edge = refused }
 end
 
 ---The refused probe on which an outcome would rest, if any.
