@@ -1,0 +1,188 @@
+#include "model/markov/phases.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "numeric/kernels.h"
+
+static mq_phase make_phase(const mq_system *system, size_t slot, size_t state) {
+  const mq_emission *emission = &system->emissions[state];
+  int64_t capacity = system->capacity[(slot + 1) % system->slots];
+  int64_t lowest = (int64_t)emission->low - capacity;
+  int64_t highest = lowest + (int64_t)emission->count - 1;
+  return (mq_phase){.slot = slot,
+                    .state = state,
+                    .lowest = lowest,
+                    .highest = highest,
+                    .mass = emission->mass,
+                    .ceiling = system->buffer - capacity,
+                    .entries = highest > 1 ? (size_t)highest : 1};
+}
+
+static double chance_of_step(const mq_system *system, const mq_phase *from, const mq_phase *to) {
+  if (to->slot != (from->slot + 1) % system->slots) return 0;
+  return system->into[to->state * system->states + from->state];
+}
+
+typedef struct {
+  const mq_system *system;
+  mq_phase *all;
+  size_t count, claimed; /* the phases before `claimed` belong to a class */
+  int64_t *height;       /* of each claimed phase, along some path from its class's first */
+} search;
+
+static void claim(search *s, size_t index, int64_t height) {
+  mq_phase found = s->all[index];
+  s->all[index] = s->all[s->claimed];
+  s->all[s->claimed] = found;
+  s->height[s->claimed++] = height;
+}
+
+/* Follows steps in both directions, since a step too rare for a double may be missing in one. */
+static void claim_class(search *s) {
+  size_t first = s->claimed;
+  claim(s, first, 0);
+  for (size_t i = first; i < s->claimed; i++) {
+    for (size_t j = s->claimed; j < s->count; j++) {
+      if (chance_of_step(s->system, &s->all[i], &s->all[j]) > 0) {
+        claim(s, j, s->height[i] + s->all[j].lowest);
+      } else if (chance_of_step(s->system, &s->all[j], &s->all[i]) > 0) {
+        claim(s, j, s->height[i] - s->all[i].lowest);
+      }
+    }
+  }
+}
+
+static size_t find_lattice(const mq_phases *phases, const int64_t *height) {
+  uint64_t lattice = 0;
+  for (size_t b = 0; b < phases->count && lattice != 1; b++) {
+    const mq_phase *to = &phases->at[b];
+    for (int64_t k = 1; k <= to->highest - to->lowest; k++) {
+      if (to->mass[k] > 0) lattice = mq_gcd(lattice, (uint64_t)k);
+    }
+    for (size_t a = 0; a < phases->count; a++) {
+      if (phases->into[b * phases->count + a] == 0) continue;
+      lattice = mq_gcd(lattice, (uint64_t)llabs(height[a] + to->lowest - height[b]));
+    }
+  }
+  return (size_t)lattice;
+}
+
+static mq_status describe_class(mq_task *task, const search *s, size_t first, mq_phases *phases) {
+  size_t count = s->claimed - first;
+  *phases = (mq_phases){.count = count, .at = s->all + first, .lowest_ceiling = MQ_NO_BUFFER};
+  phases->into = mq_vector(task, count * count);
+  if (!phases->into) return mq_failure(task);
+  for (size_t b = 0; b < count; b++) {
+    mq_phase *phase = &phases->at[b];
+    phase->first_entry = phases->entries;
+    phases->entries += phase->entries;
+    if (phase->ceiling < phases->lowest_ceiling) phases->lowest_ceiling = phase->ceiling;
+    if (phase->ceiling > phases->highest_ceiling) phases->highest_ceiling = phase->ceiling;
+    if (phase->slot == 0) phases->weight += s->system->process->stationary[phase->state];
+    for (size_t a = 0; a < count; a++) {
+      phases->into[b * count + a] = chance_of_step(s->system, &phases->at[a], phase);
+    }
+  }
+  phases->lattice = find_lattice(phases, s->height + first);
+  return mq_work(task, 4 * (double)(count * s->count));
+}
+
+mq_status mq_phases_split(mq_task *task, const mq_system *system, mq_phases **classes,
+                          size_t *count) {
+  size_t most = system->slots * system->states;
+  search s = {.system = system,
+              .all = mq_alloc(task, &task->scratch, most, sizeof(mq_phase)),
+              .height = mq_alloc(task, &task->scratch, most, sizeof(int64_t))};
+  *classes = mq_alloc(task, &task->scratch, most, sizeof(mq_phases));
+  if (!s.all || !s.height || !*classes) return mq_failure(task);
+  for (size_t i = 0; i < most; i++) {
+    size_t slot = i / system->states, state = i % system->states;
+    if (system->process->stationary[state] > 0) s.all[s.count++] = make_phase(system, slot, state);
+  }
+  for (*count = 0; s.claimed < s.count; ++*count) {
+    size_t first = s.claimed;
+    claim_class(&s);
+    MQ_TRY(describe_class(task, &s, first, *classes + *count));
+  }
+  return MQ_OK;
+}
+
+/* The decay rate is the root of det(I - M), where M weighs each step by E[exp(rate * jump)]. M is
+ * held as its off-diagonal entries and what each row's sum lacks of 1, which expm1 gives without
+ * cancellation. */
+typedef struct {
+  size_t count;
+  double *moves, *lack;
+  bool *done;
+} tilted_chain;
+
+static void tilt(const mq_phases *phases, double rate, const tilted_chain *chain) {
+  size_t n = phases->count;
+  for (size_t a = 0; a < n; a++) chain->lack[a] = chain->done[a] = 0;
+  for (size_t b = 0; b < n; b++) {
+    const mq_phase *phase = &phases->at[b];
+    long double gain = 0;
+    for (int64_t jump = phase->lowest; jump <= phase->highest; jump++) {
+      gain += phase->mass[jump - phase->lowest] * expm1l((long double)rate * jump);
+    }
+    for (size_t a = 0; a < n; a++) {
+      chain->moves[a * n + b] = a == b ? 0 : (double)(phases->into[b * n + a] * (1 + gain));
+      chain->lack[a] -= (double)(phases->into[b * n + a] * gain);
+    }
+  }
+}
+
+/* Removes the phase with the largest pivot, and returns the pivot. */
+static double eliminate_largest(const tilted_chain *chain) {
+  size_t n = chain->count, k = 0;
+  double pivot = -INFINITY;
+  for (size_t a = 0; a < n; a++) {
+    double outflow = chain->done[a] ? -INFINITY : chain->lack[a] + mq_sum(chain->moves + a * n, n);
+    if (outflow > pivot) pivot = outflow, k = a;
+  }
+  chain->done[k] = true;
+  for (size_t a = 0; a < n; a++) {
+    double *row = chain->moves + a * n;
+    if (chain->done[a] || row[k] == 0) continue;
+    double share = row[k] / pivot;
+    mq_axpy(row, share, chain->moves + k * n, n);
+    chain->lack[a] += share * chain->lack[k];
+    row[k] = row[a] = 0;
+  }
+  return pivot;
+}
+
+/* The determinant over `rate`, which removes the root at 0, and over a scale that the first call
+ * sets, which keeps it in range. */
+static double determinant(mq_task *task, const mq_phases *phases, const tilted_chain *chain,
+                          double rate, double *log_scale) {
+  tilt(phases, rate, chain);
+  double log_product = 0;
+  for (size_t left = chain->count; left > 1; left--) {
+    log_product += log(eliminate_largest(chain));
+    if (mq_work(task, (double)(chain->count * left)) != MQ_OK) return NAN;
+  }
+  if (isnan(*log_scale)) *log_scale = log_product;
+  return eliminate_largest(chain) * exp(log_product - *log_scale) / rate;
+}
+
+double mq_phases_decay(mq_task *task, const mq_phases *phases, double estimate) {
+  enum { MAX_STEPS = 12 };
+  size_t n = phases->count;
+  tilted_chain chain = {n, mq_vector(task, n * n), mq_vector(task, n),
+                        mq_alloc(task, &task->scratch, n, sizeof(bool))};
+  if (!chain.moves || !chain.lack || !chain.done) return NAN;
+  double log_scale = NAN, anchor = estimate * (1 - 1e-5), rate = estimate;
+  double at_anchor = determinant(task, phases, &chain, anchor, &log_scale);
+  for (int step = 0; step < MAX_STEPS && task->status == MQ_OK; step++) {
+    double value = determinant(task, phases, &chain, rate, &log_scale);
+    double change = value * (rate - anchor) / (value - at_anchor);
+    rate -= change;
+    if (fabs(change) < 1e-10 * rate && fabs(rate - estimate) < 1e-11) return rate;
+  }
+  mq_task_record(task, MQ_INACCURATE,
+                 "the tail decays too slowly to measure; lower the load, or give a "
+                 "buffer");
+  return NAN;
+}
