@@ -14,7 +14,7 @@ local report = {}
 
 ---@param name string
 ---@param write fun(source: muxq.report.Table): string
----@return fun(rows: muxq.Rows|muxq.Row[], options?: muxq.TableOptions): string
+---@return fun(rows: muxq.Rows|muxq.Row[], options?: muxq.ReportOptions): string
 local function table_format(name, write)
   return function(list, options, ...)
     check.no_more("report." .. name, ...)
@@ -81,7 +81,7 @@ local TABLE_FORMATS = {
 ---Writes rows in the format that the path's extension names, a figure as its `save` does, or a string as it is.
 ---@param path string
 ---@param content muxq.Rows|muxq.Row[]|muxq.Figure|string
----@param options? muxq.TableOptions for rows
+---@param options? muxq.ReportOptions for rows
 function report.save(path, content, options, ...)
   local owner = "report.save"
   check.no_more(owner, ...)

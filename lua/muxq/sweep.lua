@@ -1,6 +1,7 @@
 -- Sweeps: a function evaluated at every point of a grid, in one piece or in shards, with or without a journal.
 
 local check = require("muxq.check")
+local collector = require("muxq.sweep.collector")
 local file = require("muxq.file")
 local grid = require("muxq.sweep.grid")
 local journal = require("muxq.sweep.journal")
@@ -52,89 +53,54 @@ local function plan_of(options)
   return plan
 end
 
--- The columns that follow from a point's number alone.
-local function leading_columns(plan)
-  local names = {}
-  for i, parameter in ipairs(plan.grid.parameters) do
-    names[i] = parameter.name
-  end
-  names[#names + 1] = plan.seed and "seed" or nil
-  return names
-end
-
-local function place_of(plan, row)
-  local parts = {}
-  for i, name in ipairs(leading_columns(plan)) do
+local function place_of(gathered, index)
+  local row, parts = gathered:bare_row(index), {}
+  for i, name in ipairs(gathered:leading_columns()) do
     parts[i] = name .. " = " .. text.line(row[name])
   end
   return table.concat(parts, ", ")
 end
 
-local function check_result_name(name)
-  if type(name) ~= "string" then
-    check.fail("invalid", "sweep: measure must name its results, as in { loss = 1e-6 }, not return a list")
-  elseif grid.MARKS[name] then
-    check.fail("invalid", "sweep: the name '%s' is kept for marking refused points; rename the result", name)
-  end
-end
-
--- Copies results into a row, and notes their names.
-local function add_results(row, results, names)
-  for name, value in next, results do
-    if not names[name] then
-      check_result_name(name)
-      names[name] = true
-    end
-    local parameter = row[name]
-    if parameter ~= nil and parameter ~= value then
-      check.fail("invalid", "sweep: the result '%s' would overwrite the parameter of that name; rename it", name)
-    end
-    row[name] = value
-  end
-end
-
-local function restore(row, results, names)
-  for name, value in next, results do
-    row[name], names[name] = value, true
-  end
-end
-
--- The results of a point at which `measure` raised or gave no table of results.
-local function other_outcome(plan, row, names, returned, outcome)
-  if returned and outcome == nil then
-    check.fail("invalid", "sweep: measure returned nothing at %s; return { name = value }", place_of(plan, row))
-  elseif returned then
-    add_results(row, { value = outcome }, names)
-    return { value = outcome }
-  end
-  local kind, reason = refusal.of(outcome)
+local function marks_of(gathered, index, problem)
+  local kind, reason = refusal.of(problem)
   if not kind then
-    refusal.raise(outcome, place_of(plan, row))
+    refusal.raise(problem, place_of(gathered, index))
   end
-  local marks = { failure = kind, reason = reason }
-  restore(row, marks, names)
-  return marks
+  return { failure = kind, reason = reason }
 end
 
--- This loop runs beside solves of a few microseconds, so the common path makes as few calls as it can.
+local function lone_result(gathered, index, value)
+  if value == nil then
+    check.fail("invalid", "sweep: measure returned nothing at %s; return { name = value }", place_of(gathered, index))
+  end
+  return { value = value }
+end
+
+-- This loop runs beside solves of a few microseconds, so its common path is written out and makes few calls.
 local function solve_points(plan, measure, log, meter)
-  local locate, seed_of, finished = grid.locator(plan.grid), grid.seed, log and log.results or {}
-  local list, names, count, solved, due = {}, {}, 0, 0, 1
-  local sweep_seed = plan.seed
+  local gathered, finished = collector.new(plan), log and log.results or {}
+  local locate, checked, seed_of, sweep_seed = gathered.locate, gathered.checked, grid.seed, plan.seed or 0
+  local position, solved, due = 0, 0, 1
   for index = plan.shard, plan.grid.size, plan.shards do
-    local row, point = locate(index)
-    local seed = seed_of(sweep_seed or 0, index)
-    if sweep_seed then
-      row.seed = seed
-    end
+    position = position + 1
     if finished[index] then
-      restore(row, finished[index], names)
+      gathered:restore(position, finished[index])
     else
-      local returned, results = pcall(measure, point, seed)
-      if returned and type(results) == "table" and not getmetatable(results) then
-        add_results(row, results, names)
+      local returned, results = pcall(measure, locate(index), seed_of(sweep_seed, index))
+      if returned then
+        results = type(results) == "table" and not getmetatable(results) and results
+          or lone_result(gathered, index, results)
+        for name, value in next, results do
+          local column = checked[name]
+          if column then
+            column[position] = value
+          else
+            gathered:admit(position, index, name, value)
+          end
+        end
       else
-        results = other_outcome(plan, row, names, returned, results)
+        results = marks_of(gathered, index, results)
+        gathered:restore(position, results)
       end
       if log then
         log:append(index, results)
@@ -142,10 +108,10 @@ local function solve_points(plan, measure, log, meter)
       solved = solved + 1
       due = solved < due and due or meter:update(solved)
     end
-    count = count + 1
-    list[count] = row
   end
-  return rows.wrap(list, rows.ordered(leading_columns(plan), names))
+  return gathered:rows(position, function(at)
+    return plan.shard + (at - 1) * plan.shards
+  end)
 end
 
 ---Evaluates `measure` at every point, or at those of one shard. Calling the module itself does the same.
@@ -193,16 +159,16 @@ local function fail_incomplete(merged, count, first_path)
 end
 
 local function merged_rows(plan, results)
-  local locate, list, names = grid.locator(plan.grid), {}, {}
+  local gathered, list = collector.new(plan), {}
   for index = 1, plan.grid.size do
     if results[index] then
-      local row = locate(index)
-      row.seed = plan.seed and grid.seed(plan.seed, index) or row.seed
-      restore(row, results[index], names)
-      list[#list + 1] = row
+      list[#list + 1] = index
+      gathered:restore(#list, results[index])
     end
   end
-  return rows.wrap(list, rows.ordered(leading_columns(plan), names))
+  return gathered:rows(#list, function(position)
+    return list[position]
+  end)
 end
 
 ---The rows that the journals of a sweep's shards hold: exactly those of the sweep run in one piece.

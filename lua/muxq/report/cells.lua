@@ -7,7 +7,7 @@ local text = require("muxq.text")
 
 local cells = {}
 
----@class (exact) muxq.TableOptions
+---@class (exact) muxq.ReportOptions
 ---@field title? string
 ---@field columns? string[] which columns, in order
 ---@field labels? table<string, string> by column
@@ -73,21 +73,32 @@ local function decimals_of(value)
   return #digits - exponent - 1, #digits
 end
 
--- Whether a column's numbers are all whole or short, how many decimals they then need, and whether any is extreme.
-local function survey(data, name)
-  local style = { exact = true, decimals = 0, scientific = false }
-  for _, row in ipairs(data) do
-    local value = row[name]
-    if is_ordinary(value) then
-      local size = math.abs(value)
-      style.scientific = style.scientific or size < SMALLEST_POSITIONAL or size >= LARGEST_POSITIONAL
-      if style.exact and not number.is_whole(value) then
-        local decimals, length = decimals_of(value)
-        style.exact, style.decimals = length <= TYPED_DIGITS, math.max(style.decimals, decimals)
-      end
+-- Widens a style to suit one more value: whether all are whole or short, the decimals they then need, and whether any
+-- is extreme.
+local function survey(style, value)
+  style = style or { exact = true, decimals = 0, scientific = false }
+  if is_ordinary(value) then
+    local size = math.abs(value)
+    style.scientific = style.scientific or size < SMALLEST_POSITIONAL or size >= LARGEST_POSITIONAL
+    if style.exact and not number.is_whole(value) then
+      local decimals, length = decimals_of(value)
+      style.exact, style.decimals = length <= TYPED_DIGITS, math.max(style.decimals, decimals)
     end
   end
   return style
+end
+
+-- The style of each column. Those of a pivot, such as "load=0.5" and "load=0.9", share one.
+local function styles_of(data)
+  local styles, shared = {}, {}
+  for _, name in ipairs(data.columns) do
+    local family = name:match("^[^=]*=") or name
+    for _, row in ipairs(data) do
+      shared[family] = survey(shared[family], row[name])
+    end
+    styles[name] = shared[family]
+  end
+  return styles
 end
 
 -- The digits before the point are never rounded away.
@@ -118,17 +129,15 @@ local function other_cell(value)
   return value == nil and "" or text.line(value)
 end
 
-local function column_of(source, name, mixed)
+local function column_of(source, name, style)
   local data = source.rows
   local column = { heading = text.line(rows.heading(data, name)), numeric = false, cells = {}, numbers = {} }
-  -- Beside a column of units, each row is a quantity of its own.
-  local shared = not mixed and survey(data, name)
   for i, row in ipairs(data) do
     local value = row[name]
     column.numbers[i] = type(value) == "number"
     column.numeric = column.numeric or column.numbers[i]
     if column.numbers[i] then
-      column.cells[i] = number_cell(value, shared or survey({ row }, name), source.digits[name])
+      column.cells[i] = number_cell(value, style or survey(nil, value), source.digits[name])
     else
       column.cells[i] = other_cell(value)
     end
@@ -167,10 +176,12 @@ end
 ---@return muxq.report.Column[] columns
 ---@return string[] notes why points were refused
 function cells.columns(source)
-  local columns, mixed = {}, has_column(source.rows, "unit") or has_column(source.rows, "measure")
+  -- Beside a column of units or measures, each row is a quantity of its own.
+  local mixed = has_column(source.rows, "unit") or has_column(source.rows, "measure")
+  local columns, styles = {}, mixed and {} or styles_of(source.rows)
   for _, name in ipairs(source.rows.columns) do
     if name ~= "reason" or not has_column(source.rows, "failure") then
-      columns[#columns + 1] = column_of(source, name, mixed)
+      columns[#columns + 1] = column_of(source, name, styles[name])
     end
   end
   return columns, notes_of(source.rows)

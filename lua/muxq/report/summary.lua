@@ -16,6 +16,10 @@ local NUMBERS = {
   { "bytes", "bytes" },
   { "duration", "duration", "s" },
   { "rate", "rate", "bit/s" },
+  { "sources", "sources" },
+  { "packet_time", "packet time", "s" },
+  { "slots", "frame", "slots" },
+  { "nominal_load", "nominal load" },
   { "load", "load" },
   { "carried_load", "carried load" },
   { "saturation", "saturation" },
@@ -23,6 +27,8 @@ local NUMBERS = {
   { "loss", "loss" },
   { "batch_loss", "batch loss" },
   { "peak", "peak", "bytes" },
+  { "utilisation", "utilisation" },
+  { "frame_overhead", "frame overhead" },
 }
 
 local LAWS = { "sizes", "occupancy", "wait", "delay", "batch_delay" }
@@ -80,20 +86,56 @@ local function add_statistics(list, law, statistics, prefix, unit)
   end
 end
 
--- Slotted models have an occupancy and a delay; of the others, only streams of cells have a wait.
+-- A result in real units says so. Else slotted models have an occupancy and a delay, and streams of cells a wait.
 local function unit_of(result, law)
-  local slotted = has(result, "occupancy") and has(result, "delay")
-  if law == "sizes" or law == "occupancy" then
+  local slotted, is_size = has(result, "occupancy") and has(result, "delay"), law == "sizes" or law == "occupancy"
+  if has(result, "units") then
+    return result:units()[is_size and "size" or "time"]
+  elseif is_size then
     return slotted and "units" or "bytes"
   end
   return slotted and "slots" or has(result, "wait") and "cells" or "s"
 end
 
-local function add_model(list, result)
+local function add_numbers(list, result)
   for _, number in ipairs(NUMBERS) do
-    if has(result, number[1]) then
+    -- A trunk's rate is that of a class.
+    if has(result, number[1]) and not (number[1] == "rate" and has(result, "classes")) then
       add_number(list, number[2], number[3], result, number[1])
     end
+  end
+end
+
+local function add_classes(list, result)
+  for _, class in ipairs(result:classes()) do
+    local name = type(class) == "string" and class or string.format("class %d", class)
+    add_number(list, name .. ", mean delay", "s", result, "mean_delay", class)
+    if has(result, "delay_quantile") then
+      add_number(list, name .. ", 99% delay", "s", result, "delay_quantile", class, 0.99)
+    end
+  end
+end
+
+-- The first and last batches of a transient.
+local function add_steps(list, result)
+  local last = result:steps()
+  for _, step in ipairs(last > 1 and { 1, last } or { 1 }) do
+    local name = string.format("batch %d, ", step)
+    add_number(list, name .. "loss", nil, result, "loss", step)
+    add_number(list, name .. "batch loss", nil, result, "batch_loss", step)
+    local law = attempt(list, name .. "occupancy", result, "occupancy_at_arrival", step)
+    add_statistics(list, law, law and STATISTICS or {}, name .. "occupancy, ", "units")
+  end
+end
+
+local function add_model(list, result)
+  if has(result, "steps") then
+    add_steps(list, result)
+  else
+    add_numbers(list, result)
+  end
+  if has(result, "classes") and has(result, "mean_delay") then
+    add_classes(list, result)
   end
   for _, method in ipairs(LAWS) do
     local name = method:gsub("_", " ")

@@ -114,22 +114,37 @@ function grid.new(axes, zip)
   return grid.of(parameters)
 end
 
----A function that gives the parameters of a point twice over: one table for its row, one for the user.
----@param points muxq.sweep.Grid
----@return fun(index: integer): table<string, any>, table<string, any>
-function grid.locator(points)
-  local parameters, floor = points.parameters, math.floor
-  local first, count = parameters[1].name, #parameters
-  return function(index)
-    -- Two fields at once spare a small table the cost of growing.
-    local row, point = { [first] = true, failure = nil }, { [first] = true, failure = nil }
-    for i = 1, count do
-      local parameter = parameters[i]
-      local values, name, period = parameter.values, parameter.name, parameter.period
-      local value = values[(period == 1 and index - 1 or floor((index - 1) / period)) % #values + 1]
-      row[name], point[name] = value, value
+-- A table that starts with its last parameter and, through the fields set to nil, has room for the rest and a result.
+-- Growing it later would cost more than all else that a sweep does for a point.
+local function starter(parameter, fields)
+  local name, values, count = parameter.name, parameter.values, #parameter.values
+  if fields <= 2 then
+    return function(index)
+      return { [name] = values[(index - 1) % count + 1], failure = nil }
     end
-    return row, point
+  end
+  return function(index)
+    return { [name] = values[(index - 1) % count + 1], failure = nil, reason = nil }
+  end
+end
+
+---A function that gives the parameters of a point, as a new table.
+---@param points muxq.sweep.Grid
+---@return fun(index: integer): table<string, any>
+function grid.locator(points)
+  local parameters = points.parameters
+  local start, others = starter(parameters[#parameters], #parameters + 1), #parameters - 1
+  if others == 0 then
+    return start
+  end
+  return function(index)
+    local point, before = start(index), index - 1
+    for i = 1, others do
+      local parameter = parameters[i]
+      local values, period = parameter.values, parameter.period
+      point[parameter.name] = values[(before - before % period) / period % #values + 1]
+    end
+    return point
   end
 end
 
