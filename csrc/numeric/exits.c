@@ -1,8 +1,14 @@
 /* A block of levels depends only on the nearest exits. So wide laws are stepped through a short
  * copy of their heads, and then brought up to date by the block's transfer polynomials, which runs
- * at the speed of a convolution rather than that of memory. */
+ * at the speed of a convolution rather than that of memory.
+ *
+ * Rounding that leaks mass from one end to the other acts as a false drift, and would tell on the
+ * far tail with the square of the levels. So the chances of leaving each way are carried apart, in
+ * extended precision, and the laws are held to them. */
 #include "numeric/exits.h"
 
+#include <float.h>
+#include <math.h>
 #include <string.h>
 
 #include "numeric/kernels.h"
@@ -12,6 +18,7 @@ enum { BLOCK = MQ_EXITS_BLOCK, WIDE = 3 * BLOCK };
 /* The laws that are stepped: `sliding` is the one whose walker crosses the interval. */
 typedef struct {
   double sliding[WIDE + BLOCK], staying[WIDE];
+  double mixes[BLOCK][4];
   size_t count;
   bool whole;
 } head;
@@ -26,9 +33,9 @@ mq_status mq_exits_new(mq_task *task, mq_exits *exits, size_t up_count, size_t d
   double *space = mq_vector(task, 2 * (up + down + spare));
   if (!space) return mq_failure(task);
   double *rest = space + 2 * (up + down);
-  *exits = (mq_exits){{space, space + up, up_count},
-                      {space + 2 * up, space + 2 * up + down, down_count},
-                      {rest, rest + spare}};
+  *exits = (mq_exits){.up = {space, space + up, up_count},
+                      .down = {space + 2 * up, space + 2 * up + down, down_count},
+                      .spare = {rest, rest + spare}};
   return MQ_OK;
 }
 
@@ -55,40 +62,81 @@ static void take_head(head *h, const double *sliding, const double *staying, siz
   h->staying[h->count - 1] += mq_sum(staying + h->count, count - h->count);
 }
 
-/* Each walker is scaled by its own total, which is what keeps the recursion free of subtraction. */
-static mq_exit_stage step(head *up, head *down, size_t level) {
-  double *bottom_up = up->sliding + level + 1, *top_down = down->sliding + level + 1;
-  double rises = bottom_up[-1], falls = top_down[-1];
-  double bottom_falls = mq_sum(down->staying, down->count);
-  double top_falls = mq_sum(top_down, down->count);
-  double bottom = mq_sum(bottom_up, up->count) + bottom_falls;
-  double top = mq_sum(up->staying, up->count) + top_falls;
-  double new_bottom = 1 / (bottom + rises * top), new_top = 1 / (falls * bottom + top);
-  mq_exit_stage stage = {{new_bottom, rises * new_bottom, falls * new_top, new_top},
-                         (falls * bottom_falls + top_falls) * new_top};
-  mq_mix(bottom_up, up->staying, stage.mix, up->count);
-  mq_mix(down->staying, top_down, stage.mix, down->count);
-  return stage;
+/* Takes from a chance the share of the exits that go no further than the new level. */
+static long double split_off(long double *chance, double nearest, double rest) {
+  if (nearest == 0) return 0;
+  long double unit = *chance / ((long double)nearest + rest);
+  *chance = unit * rest;
+  return unit * nearest;
 }
 
-static void build_transfer(transfer *t, const mq_exit_stage *stages, size_t levels) {
+/* Corrects one row of a mix, if the law that it makes would have strayed from its chance. */
+static void hold(double *row, double bottom_mass, double top_mass, long double *chance) {
+  double mass = row[0] * bottom_mass + row[1] * top_mass, wanted = (double)*chance;
+  double strayed = fabs(mass - wanted);
+  if (strayed <= 2 * DBL_EPSILON * wanted) return;
+  if (strayed < 1e-9 * wanted) {
+    row[0] *= wanted / mass;
+    row[1] *= wanted / mass;
+  } else {
+    *chance = mass; /* the law is underflowing */
+  }
+}
+
+/* Each walker is scaled by its own total, which is what keeps the recursion free of subtraction. */
+static void mix_chances(mq_exits *e, long double rises, long double falls, double *mix) {
+  mq_exit_chances up = e->up_chance, down = e->down_chance;
+  long double bottom = up.bottom + down.bottom, top = up.top + down.top;
+  long double to_bottom = 1 / (bottom + rises * top), to_top = 1 / (falls * bottom + top);
+  e->up_chance.bottom = (up.bottom + rises * up.top) * to_bottom;
+  e->up_chance.top = (falls * up.bottom + up.top) * to_top;
+  e->down_chance.bottom = (down.bottom + rises * down.top) * to_bottom;
+  e->down_chance.top = (falls * down.bottom + down.top) * to_top;
+  mix[0] = (double)to_bottom;
+  mix[1] = (double)(rises * to_bottom);
+  mix[2] = (double)(falls * to_top);
+  mix[3] = (double)to_top;
+}
+
+static mq_exit_stage step(mq_exits *e, head *up, head *down, size_t level) {
+  double *bottom_up = up->sliding + level + 1, *top_down = down->sliding + level + 1;
+  double up_masses[] = {mq_sum(bottom_up, up->count), mq_sum(up->staying, up->count)};
+  double down_masses[] = {mq_sum(down->staying, down->count), mq_sum(top_down, down->count)};
+  long double rises = split_off(&e->up_chance.bottom, bottom_up[-1], up_masses[0]);
+  long double falls = split_off(&e->down_chance.top, top_down[-1], down_masses[1]);
+  double *m = up->mixes[level], *mirror = down->mixes[level];
+  mix_chances(e, rises, falls, m);
+  memcpy(mirror, m, sizeof up->mixes[level]);
+  hold(m, up_masses[0], up_masses[1], &e->up_chance.bottom);
+  hold(m + 2, up_masses[0], up_masses[1], &e->up_chance.top);
+  hold(mirror, down_masses[0], down_masses[1], &e->down_chance.bottom);
+  hold(mirror + 2, down_masses[0], down_masses[1], &e->down_chance.top);
+  mq_mix(bottom_up, up->staying, m, up->count);
+  mq_mix(down->staying, top_down, mirror, down->count);
+  return (mq_exit_stage){
+      {m[0], m[1], m[2], m[3]}, (double)e->up_chance.top, (double)e->down_chance.top};
+}
+
+static void build_transfer(transfer *t, const head *h, size_t levels) {
   memset(t, 0, sizeof *t);
   t->bottom[0][0] = t->top[1][levels] = 1;
   for (size_t i = 0; i < levels; i++) {
     for (int from = 0; from < 2; from++) {
-      mq_mix(t->bottom[from], t->top[from] + (levels - 1 - i), stages[i].mix, i + 2);
+      mq_mix(t->bottom[from], t->top[from] + (levels - 1 - i), h->mixes[i], i + 2);
     }
   }
 }
 
 /* Upwards it is the bottom walker's exits that slide, so the coefficients apply in reverse. */
-static void apply_transfer(const transfer *t, size_t levels, mq_exit_laws *laws, bool upwards,
+static void apply_transfer(const head *h, size_t levels, mq_exit_laws *laws, bool upwards,
                            double *const *spare) {
+  transfer t;
+  build_transfer(&t, h, levels);
   const double *old[2] = {laws->bottom, laws->top};
   for (int to = 0; to < 2; to++) {
     memset(spare[to], 0, laws->count * sizeof(double));
     for (int from = 0; from < 2; from++) {
-      const double *taps = to == 0 ? t->bottom[from] : t->top[from];
+      const double *taps = to == 0 ? t.bottom[from] : t.top[from];
       if (upwards) {
         mq_filter(spare[to], laws->count, old[from] + levels, taps, levels + 1);
       } else {
@@ -100,26 +148,33 @@ static void apply_transfer(const transfer *t, size_t levels, mq_exit_laws *laws,
   memcpy(laws->top, spare[1], laws->count * sizeof(double));
 }
 
-static void return_head(const head *h, size_t levels, double *sliding, double *staying) {
-  memcpy(sliding, h->sliding + levels, h->count * sizeof(double));
-  memcpy(staying, h->staying, h->count * sizeof(double));
+static void catch_up(const head *h, size_t levels, mq_exits *exits, bool upwards) {
+  mq_exit_laws *laws = upwards ? &exits->up : &exits->down;
+  if (!h->whole) {
+    apply_transfer(h, levels, laws, upwards, exits->spare);
+    return;
+  }
+  memcpy(upwards ? laws->bottom : laws->top, h->sliding + levels, h->count * sizeof(double));
+  memcpy(upwards ? laws->top : laws->bottom, h->staying, h->count * sizeof(double));
+}
+
+static mq_exit_chances chances_of(mq_exit_laws laws) {
+  return (mq_exit_chances){mq_sum(laws.bottom, laws.count), mq_sum(laws.top, laws.count)};
 }
 
 mq_status mq_exits_widen(mq_task *task, mq_exits *exits, size_t levels, size_t remaining,
                          mq_exit_stage *stages) {
+  if (exits->up_chance.bottom + exits->down_chance.bottom == 0) {
+    exits->up_chance = chances_of(exits->up);
+    exits->down_chance = chances_of(exits->down);
+  }
   lump_beyond(&exits->up, remaining);
   lump_beyond(&exits->down, remaining);
   head up, down;
   take_head(&up, exits->up.bottom, exits->up.top, exits->up.count, levels);
   take_head(&down, exits->down.top, exits->down.bottom, exits->down.count, levels);
-  for (size_t i = 0; i < levels; i++) stages[i] = step(&up, &down, i);
-  if (up.whole) return_head(&up, levels, exits->up.bottom, exits->up.top);
-  if (down.whole) return_head(&down, levels, exits->down.top, exits->down.bottom);
-  if (!up.whole || !down.whole) {
-    transfer t;
-    build_transfer(&t, stages, levels);
-    if (!up.whole) apply_transfer(&t, levels, &exits->up, true, exits->spare);
-    if (!down.whole) apply_transfer(&t, levels, &exits->down, false, exits->spare);
-  }
+  for (size_t i = 0; i < levels; i++) stages[i] = step(exits, &up, &down, i);
+  catch_up(&up, levels, exits, true);
+  catch_up(&down, levels, exits, false);
   return mq_work(task, (double)levels * (double)(500 + exits->up.count + exits->down.count));
 }

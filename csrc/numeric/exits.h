@@ -18,15 +18,21 @@ typedef struct {
   size_t count;
 } mq_exit_laws;
 
+/* Each walker's chance of leaving through one end. */
+typedef struct {
+  long double bottom, top;
+} mq_exit_chances;
+
 typedef struct {
   mq_exit_laws up, down;
+  mq_exit_chances up_chance, down_chance;
   double *spare[2];
 } mq_exits;
 
 /* What adding one level did. */
 typedef struct {
-  double mix[4];   /* new (bottom, top) walkers from old, as mq_mix takes it */
-  double top_down; /* the chance that the new top walker leaves downwards */
+  double mix[4];           /* new (bottom, top) walkers from old, as mq_mix takes it */
+  double top_up, top_down; /* the new top walker's chance of leaving each way */
 } mq_exit_stage;
 
 /* All four laws start at zero, in scratch memory, for the caller to fill. */

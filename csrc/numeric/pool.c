@@ -8,6 +8,7 @@ enum { ALIGNMENT = 64 };
 struct mq_block {
   mq_block *older;
   size_t size;
+  mq_mark serial; /* so that a mark outlives the block that it was taken at */
 };
 
 static void *payload(mq_block *block) {
@@ -29,7 +30,7 @@ void *mq_pool_take(mq_pool *pool, size_t bytes) {
   mq_allocator from = pool->allocator;
   mq_block *block = from.resize ? from.resize(from.context, NULL, 0, size) : malloc(size);
   if (!block) return NULL;
-  *block = (mq_block){pool->newest, size};
+  *block = (mq_block){pool->newest, size, mq_pool_mark(pool) + 1};
   pool->newest = block;
   return payload(block);
 }
@@ -46,10 +47,10 @@ void mq_pool_give_back(mq_pool *pool, void *memory) {
   }
 }
 
-mq_mark mq_pool_mark(const mq_pool *pool) { return pool->newest; }
+mq_mark mq_pool_mark(const mq_pool *pool) { return pool->newest ? pool->newest->serial : 0; }
 
 void mq_pool_rewind(mq_pool *pool, mq_mark mark) {
-  while (pool->newest && pool->newest != mark) {
+  while (pool->newest && pool->newest->serial > mark) {
     mq_block *block = pool->newest;
     pool->newest = block->older;
     release(pool->allocator, block);
@@ -59,5 +60,5 @@ void mq_pool_rewind(mq_pool *pool, mq_mark mark) {
 void mq_pool_clear(mq_pool *pool) {
   mq_pool detached = *pool;
   pool->newest = NULL;
-  mq_pool_rewind(&detached, NULL);
+  mq_pool_rewind(&detached, 0);
 }

@@ -18,7 +18,7 @@ typedef struct {
   mq_block *newest;
 } mq_pool;
 
-typedef const mq_block *mq_mark;
+typedef size_t mq_mark;
 
 /* Uninitialised and 64-byte aligned, or NULL. */
 void *mq_pool_take(mq_pool *pool, size_t bytes);

@@ -69,6 +69,12 @@ static void enter_first_visits(const mq_interval *interval, size_t levels, mq_la
   launch.visits[levels - 1] += launch.bottom * returns;
 }
 
+/* Undoes the rounding that a recomputed law's total has picked up since its checkpoint. */
+static double restoring(const mq_interval *interval, size_t stage, const double *law) {
+  double mass = mq_sum(law, interval->width);
+  return mass > 1e-280 ? interval->stages[stage].top_up / mass : 1;
+}
+
 mq_status mq_interval_visits(mq_task *task, const mq_interval *interval, size_t levels,
                              const mq_launch *launches, size_t count) {
   if (levels == 0) return MQ_OK;
@@ -88,9 +94,11 @@ mq_status mq_interval_visits(mq_task *task, const mq_interval *interval, size_t 
     }
     for (size_t n = end; n-- > start;) {
       size_t terms = mq_min_size(width, levels - 1 - n);
+      const double *row = rows + (n - start) * width;
+      double restore = terms == width ? restoring(interval, n, row) : 1;
       for (size_t i = 0; i < count; i++) {
         double *visits = launches[i].visits + n;
-        *visits += mq_dot(rows + (n - start) * width, visits + 1, terms);
+        *visits += restore * mq_dot(row, visits + 1, terms);
       }
     }
     MQ_TRY(mq_work(task, (double)spacing * (double)(200 + 2 * width)));
