@@ -15,24 +15,53 @@ static mq_status refuse_size(mq_task *task, double entries) {
                  entries, MQ_MAX_ENTRIES);
 }
 
+/* The delays repeat once whole frames have served whole periods of places. */
+mq_geometric mq_delay_series(const mq_pattern *pattern, mq_geometric places) {
+  uint64_t common = mq_gcd(places.period, (uint64_t)pattern->capacity);
+  uint64_t frames = places.period / common, periods = (uint64_t)pattern->capacity / common;
+  return (mq_geometric){pattern->slots * frames, places.decay * (double)periods};
+}
+
+mq_delays mq_delays_empty(const mq_pattern *pattern, mq_geometric places) {
+  return (mq_delays){pattern, places, mq_delay_series(pattern, places), 0, 0, NULL};
+}
+
+/* Moves the table to the delays above `low`, up to `high`. */
+static mq_status widen(mq_task *task, mq_delays *delays, double low, double high) {
+  if (high - low > MQ_MAX_ENTRIES) return refuse_size(task, high - low);
+  if (high > MQ_MAX_VALUE) return refuse_size(task, high);
+  mq_delays old = *delays;
+  delays->first = (int64_t)low + 1;
+  delays->count = (size_t)(high - low);
+  delays->weights = mq_vector(task, delays->count);
+  if (!delays->weights) return mq_failure(task);
+  if (old.count == 0) return MQ_OK;
+  size_t offset = (size_t)(old.first - delays->first);
+  memcpy(delays->weights + offset, old.weights, old.count * sizeof(double));
+  if (delays->series.period > 0) {
+    mq_geometric_continue(delays->series, delays->weights, offset + old.count, delays->count);
+  }
+  mq_pool_give_back(&task->scratch, old.weights);
+  return MQ_OK;
+}
+
+mq_status mq_delays_cover(mq_task *task, mq_delays *delays, int64_t lowest, int64_t highest) {
+  int64_t capacity = delays->pattern->capacity;
+  int64_t skipped = (lowest - 1) / capacity, frames = (highest + capacity - 1) / capacity;
+  double slots = (double)delays->pattern->slots, low = slots * (double)skipped;
+  double high = slots * (double)frames + (double)delays->series.period;
+  if (delays->count == 0) return widen(task, delays, low, high);
+  double old_low = (double)delays->first - 1, old_high = old_low + (double)delays->count;
+  if (low >= old_low && high <= old_high) return MQ_OK;
+  double spare = slots * floor((double)delays->count / slots / 8); /* so that widening is rare */
+  return widen(task, delays, low < old_low ? fmax(low - spare, 0) : old_low,
+               high > old_high ? high + spare : old_high);
+}
+
 mq_status mq_delays_begin(mq_task *task, mq_delays *delays, const mq_pattern *pattern,
                           int64_t lowest, int64_t highest, mq_geometric places) {
-  int64_t capacity = pattern->capacity, skipped = (lowest - 1) / capacity;
-  int64_t frames = (highest + capacity - 1) / capacity - skipped;
-  /* The delays repeat once whole frames have served whole periods of places. */
-  int64_t common = (int64_t)mq_gcd(places.period, (uint64_t)capacity);
-  int64_t repeat = (int64_t)places.period / common, periods = capacity / common;
-  double slots = (double)pattern->slots, count = slots * (double)(frames + repeat);
-  if (count > MQ_MAX_ENTRIES) return refuse_size(task, count);
-  if (slots * (double)skipped > MQ_MAX_VALUE) return refuse_size(task, slots * (double)skipped);
-  mq_geometric series = {pattern->slots * (size_t)repeat, places.decay * (double)periods};
-  *delays = (mq_delays){.pattern = pattern,
-                        .places = places,
-                        .series = series,
-                        .first = skipped * (int64_t)pattern->slots + 1,
-                        .count = (size_t)count,
-                        .weights = mq_vector(task, (size_t)count)};
-  return delays->weights ? MQ_OK : mq_failure(task);
+  *delays = mq_delays_empty(pattern, places);
+  return mq_delays_cover(task, delays, lowest, highest);
 }
 
 /* The first opening by whose end the frame has served more than `units`. */
@@ -47,6 +76,14 @@ static size_t opening_past(const mq_pattern *pattern, int64_t units) {
     }
   }
   return low;
+}
+
+double mq_delay_of_place(const mq_pattern *pattern, size_t slot, double place) {
+  if (place > 0x1p60) return INFINITY;
+  int64_t ahead = pattern->before[slot + 1] + (int64_t)place - 1;
+  int64_t frames = ahead / pattern->capacity;
+  size_t leaves = pattern->open[opening_past(pattern, ahead % pattern->capacity)];
+  return (double)frames * (double)pattern->slots + (double)leaves - (double)slot;
 }
 
 static void scatter(mq_delays *delays, size_t slot, int64_t first, mq_span weights) {

@@ -8,6 +8,12 @@
 #include "model/slotted/pattern.h"
 #include "numeric/convolve.h"
 
+/* The delay of a unit that stands at this place, which may be infinite, after arrival in `slot`. */
+double mq_delay_of_place(const mq_pattern *pattern, size_t slot, double place);
+
+/* How delays go on if places go on as this series. */
+mq_geometric mq_delay_series(const mq_pattern *pattern, mq_geometric places);
+
 /* A running sum of delay laws, in scratch memory. */
 typedef struct {
   const mq_pattern *pattern;
@@ -21,6 +27,10 @@ typedef struct {
  * says. The pattern must serve something. */
 mq_status mq_delays_begin(mq_task *task, mq_delays *delays, const mq_pattern *pattern,
                           int64_t lowest, int64_t highest, mq_geometric places);
+
+/* Where the range is not known ahead: start with none, and cover each table before adding it. */
+mq_delays mq_delays_empty(const mq_pattern *pattern, mq_geometric places);
+mq_status mq_delays_cover(mq_task *task, mq_delays *delays, int64_t lowest, int64_t highest);
 
 /* Adds units that arrive in `slot` and stand at place first + i with weight weights.at[i]. If the
  * places go on, the table holds at least one period. */
