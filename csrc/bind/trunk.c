@@ -13,17 +13,12 @@ static mq_trunk_analysis *self(lua_State *L, int arguments) {
   return mq_self(L, &trunk_class, arguments);
 }
 
-static int give(lua_State *L, long double value) {
-  lua_pushnumber(L, (double)value);
-  return 1;
-}
-
-static long double class_time(lua_State *L, mq_trunk_analysis *analysis, size_t class,
-                              bool with_overhead) {
+static double class_time(lua_State *L, mq_trunk_analysis *analysis, size_t class,
+                         bool with_overhead) {
   mq_call call;
-  long double wait = mq_trunk_class_wait(mq_call_begin(&call, L), analysis, class);
+  double wait = mq_trunk_class_wait(mq_call_begin(&call, L), analysis, class);
   mq_call_end(&call);
-  if (with_overhead) wait += analysis->trunk.classes[class].overhead;
+  if (with_overhead) wait += (double)analysis->trunk.classes[class].overhead;
   return wait / analysis->trunk.byte_rate;
 }
 
@@ -33,14 +28,14 @@ static int mean_time(lua_State *L, const char *owner, bool with_overhead) {
   const mq_trunk *trunk = &analysis->trunk;
   if (!lua_isnoneornil(L, 2)) {
     size_t class = mq_check_trunk_class(L, 2, owner, trunk);
-    return give(L, class_time(L, analysis, class, with_overhead));
+    return mq_return_number(L, class_time(L, analysis, class, with_overhead));
   }
-  long double total = 0;
+  double total = 0;
   for (size_t i = 0; i < trunk->class_count; i++) {
     double share = trunk->classes[i].share;
     if (share > 0) total += share * class_time(L, analysis, i, with_overhead);
   }
-  return give(L, total);
+  return mq_return_number(L, total);
 }
 
 static int trunk_mean_delay(lua_State *L) { return mean_time(L, "mean_delay", true); }
@@ -54,36 +49,43 @@ static int trunk_message_delay(lua_State *L) {
   double wait = mq_trunk_message_wait(mq_call_begin(&call, L), analysis, length);
   mq_call_end(&call);
   const mq_trunk *trunk = &analysis->trunk;
-  return give(L, (wait + mq_overhead_of(trunk->packets, length)) / trunk->byte_rate);
+  return mq_return_number(L, (wait + mq_overhead_of(trunk->packets, length)) / trunk->byte_rate);
 }
 
 static int trunk_effective_length(lua_State *L) {
   const mq_trunk *trunk = &self(L, 1)->trunk;
   size_t class = mq_check_trunk_class(L, 2, "effective_length", trunk);
-  return give(L, trunk->classes[class].mean + trunk->classes[class].overhead);
+  return mq_return_number(L, (double)(trunk->classes[class].mean + trunk->classes[class].overhead));
 }
 
 static int trunk_rate(lua_State *L) {
   const mq_trunk *trunk = &self(L, 1)->trunk;
-  return give(L, trunk->classes[mq_check_trunk_class(L, 2, "rate", trunk)].rate * trunk->byte_rate);
+  return mq_return_number(L, trunk->classes[mq_check_trunk_class(L, 2, "rate", trunk)].rate *
+                                 trunk->byte_rate);
 }
 
 static int trunk_classes(lua_State *L) { return mq_push_trunk_classes(L, &self(L, 0)->trunk); }
 
-static int trunk_load(lua_State *L) { return give(L, self(L, 0)->trunk.load); }
+static int trunk_load(lua_State *L) { return mq_return_number(L, self(L, 0)->trunk.load); }
 
-static int trunk_carried_load(lua_State *L) { return give(L, fmin(self(L, 0)->trunk.load, 1)); }
+static int trunk_carried_load(lua_State *L) {
+  return mq_return_number(L, fmin(self(L, 0)->trunk.load, 1));
+}
 
-static int trunk_nominal_load(lua_State *L) { return give(L, self(L, 0)->trunk.nominal_load); }
+static int trunk_nominal_load(lua_State *L) {
+  return mq_return_number(L, self(L, 0)->trunk.nominal_load);
+}
 
-static int trunk_saturation(lua_State *L) { return give(L, 1 / self(L, 0)->trunk.expansion); }
+static int trunk_saturation(lua_State *L) {
+  return mq_return_number(L, 1 / self(L, 0)->trunk.expansion);
+}
 
 static int trunk_error(lua_State *L) {
   mq_trunk_analysis *analysis = self(L, 0);
   mq_call call;
   double error = mq_trunk_error(mq_call_begin(&call, L), analysis);
   mq_call_end(&call);
-  return give(L, error);
+  return mq_return_number(L, error);
 }
 
 static int trunk_tostring(lua_State *L) {

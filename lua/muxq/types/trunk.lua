@@ -68,10 +68,3 @@ function Trunk:saturation() end
 --- An estimate of the relative error of the finite delays.
 ---@return number
 function Trunk:error() end
-
----@class muxq.core
-local core = {}
-
----@param options muxq.TrunkOptions
----@return muxq.Trunk
-function core.trunk(options) end
