@@ -29,11 +29,6 @@ static model *self(lua_State *L, int arguments) {
   return mq_self(L, mq_object_test(L, 1, &calls_class) ? &calls_class : &fixed_class, arguments);
 }
 
-static int push_number(lua_State *L, double value) {
-  lua_pushnumber(L, value);
-  return 1;
-}
-
 static mq_law *solve(mq_task *task, model *m) {
   if (m->wait) return m->wait;
   m->wait = m->varies ? mq_cbr_calls_wait(task, m->calls, m->method)
@@ -75,29 +70,29 @@ static int model_max_buffer(lua_State *L) {
   return 1;
 }
 
-static int model_load(lua_State *L) { return push_number(L, self(L, 0)->load); }
+static int model_load(lua_State *L) { return mq_return_number(L, self(L, 0)->load); }
 
 static int model_carried_load(lua_State *L) {
   const model *m = self(L, 0);
-  return push_number(L, m->varies ? m->erlang.carried / m->calls.period : m->load);
+  return mq_return_number(L, m->varies ? m->erlang.carried / m->calls.period : m->load);
 }
 
-static int model_period(lua_State *L) { return push_number(L, self(L, 0)->calls.period); }
+static int model_period(lua_State *L) { return mq_return_number(L, self(L, 0)->calls.period); }
 
 /* Rounding grows with the exponent, up to 700, and with the stages, about sqrt(sources). */
 static int model_error(lua_State *L) {
-  return push_number(L, DBL_EPSILON * (5000 + 10 * sqrt(self(L, 0)->calls.trunks)));
+  return mq_return_number(L, DBL_EPSILON * (5000 + 10 * sqrt(self(L, 0)->calls.trunks)));
 }
 
 static int calls_blocking(lua_State *L) {
-  return push_number(L, ((model *)mq_self(L, &calls_class, 0))->erlang.blocking);
+  return mq_return_number(L, ((model *)mq_self(L, &calls_class, 0))->erlang.blocking);
 }
 
 /* Twice the calls accepted in a period: each upsets one period as it starts, and one as it ends. */
 static int calls_error_bound(lua_State *L) {
   const model *m = mq_self(L, &calls_class, 1);
   double holding = mq_check_number(L, 2, "error_bound", "the holding time", MQ_POSITIVE);
-  return push_number(L, fmin(1, 2 * m->erlang.carried * m->calls.period / holding));
+  return mq_return_number(L, fmin(1, 2 * m->erlang.carried * m->calls.period / holding));
 }
 
 static int model_tostring(lua_State *L) {

@@ -1,6 +1,7 @@
--- Immutable objects with checked methods, for results that are written in Lua. They behave as the userdata do.
+-- Immutable objects with checked methods, for results that are written in Lua.
 
 local check = require("muxq.check")
+local core = require("muxq.core")
 
 local object = {}
 
@@ -44,7 +45,7 @@ function object.class(name, methods, summarise)
 
   return {
     new = function(state)
-      local self = setmetatable({}, metatable)
+      local self = core.new_handle(metatable)
       states[self] = state
       return self
     end,

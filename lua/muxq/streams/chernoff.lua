@@ -1,6 +1,6 @@
 -- An exponential bound on the backlog of any periodic streams with random phases, however many kinds there are.
 --
--- The work A(t) that they bring in t seconds has E exp(s A(t)) <= exp(g(s) t), where g is the exponent of Poisson streams
+-- The work A(t) that they bring in t seconds has E exp(s A(t)) <= exp(g(s) t), with g the exponent of Poisson streams
 -- of the same rates. The backlog passes x only if A((j + 1) h) > x + j h for some j >= 0. Chernoff's inequality bounds
 -- each of these events, and their sum is exp(-s x) exp(g h) / (1 - exp(-(s - g) h)), for any h and any s > g(s).
 
