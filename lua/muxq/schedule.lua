@@ -1,0 +1,87 @@
+-- Schedules in real units, as patterns for muxq.slotted: 802.1Qbv gates, 5G NR TDD and TDMA.
+
+local check = require("muxq.check")
+local grid = require("muxq.schedule.grid")
+local number = require("muxq.number")
+local object = require("muxq.object")
+local queue = require("muxq.schedule.queue")
+
+---@class muxq.Schedule
+---@field queue fun(self: muxq.Schedule, traffic: muxq.ScheduleTraffic): muxq.ScheduleQueue
+---@field pattern fun(self: muxq.Schedule): integer[] the packets sent in each step, for muxq.slotted
+---@field step fun(self: muxq.Schedule): number seconds in one slot of the pattern
+---@field cycle fun(self: muxq.Schedule): number seconds
+---@field packets_per_cycle fun(self: muxq.Schedule): integer
+---@field capacity fun(self: muxq.Schedule): number bit/s of packets
+---@field unused fun(self: muxq.Schedule): number the share of the sending time that holds no whole packet
+---@field rounding fun(self: muxq.Schedule): number the most seconds by which waits and delays are rounded up
+local methods = {}
+
+function methods.queue(state, traffic)
+  return (queue.new(state, traffic))
+end
+
+function methods.pattern(state)
+  local copy = {}
+  for i, packets in ipairs(state.pattern) do
+    copy[i] = packets
+  end
+  return copy
+end
+
+function methods.step(state)
+  return state.step
+end
+
+function methods.cycle(state)
+  return state.timetable.cycle
+end
+
+function methods.packets_per_cycle(state)
+  return state.packets
+end
+
+function methods.capacity(state)
+  return 8 * state.timetable.packet * state.packets / state.timetable.cycle
+end
+
+function methods.unused(state)
+  return math.max(0, 1 - state.packets / state.timetable.room)
+end
+
+function methods.rounding(state)
+  return state.rounding
+end
+
+local Schedule = object.class("muxq.Schedule", methods, function(state)
+  local timetable = state.timetable
+  return ("%s schedule: %d packets of %s bytes every %s s, rounded up by at most %s s"):format(
+    timetable.name,
+    state.packets,
+    number.brief(timetable.packet),
+    number.brief(timetable.cycle),
+    number.brief(state.rounding, 3)
+  )
+end)
+
+local function builder(name)
+  local owner, read = "muxq.schedule." .. name, require("muxq.schedule." .. name)
+  return function(options, ...)
+    check.no_more(owner, ...)
+    local timetable = read(owner, options)
+    timetable.name = name
+    return (Schedule.new(grid.lay(owner, timetable, options.resolution)))
+  end
+end
+
+return {
+  ---One traffic class under an IEEE 802.1Qbv gate control list.
+  ---@type fun(options: muxq.GateOptions): muxq.Schedule
+  gates = builder("gates"),
+  ---One direction of a 5G NR TDD pattern.
+  ---@type fun(options: muxq.TddOptions): muxq.Schedule
+  tdd = builder("tdd"),
+  ---One station's slots of a TDMA frame.
+  ---@type fun(options: muxq.TdmaOptions): muxq.Schedule
+  tdma = builder("tdma"),
+}
