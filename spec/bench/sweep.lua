@@ -52,8 +52,8 @@ local costs = sweep({
       local seconds, bytes = cost(swept, loads)
       whole, held = math.min(whole, seconds), bytes
     end
-    local micro = 1e6 / point.points
-    return { loop = bare * micro, sweep = whole * micro, added = 100 * (whole / bare - 1), memory = held / point.points }
+    local micro, added = 1e6 / point.points, 100 * (whole / bare - 1)
+    return { loop = bare * micro, sweep = whole * micro, added = added, memory = held / point.points }
   end,
 })
 
