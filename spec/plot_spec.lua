@@ -149,6 +149,10 @@ describe("a family", function()
     local figure = plot.family({ rows = rows, x = "mean", y = { "tail", "twice" }, by = "k" })
     assert.equal(4, #figure.series)
     assert.same({ "k = 1 slots, twice", "Mean (cells)" }, { figure.series[4].label, figure.x.label })
+    assert.same(
+      { 2, 1, 2, 2 },
+      { figure.series[3].colour, figure.series[3].dash, figure.series[4].colour, figure.series[4].dash }
+    )
     assert.same({ -1, 1, 3 }, figure.series[4].x)
     assert.equal("50,33 100,100", lines_of(figure)[4])
   end)

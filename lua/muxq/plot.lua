@@ -3,6 +3,7 @@
 local check = require("muxq.check")
 local figure = require("muxq.plot.figure")
 local rows = require("muxq.sweep.rows")
+local text = require("muxq.text")
 
 local plot = {}
 
@@ -189,16 +190,34 @@ local function family_series(family, list, y_index)
   return series
 end
 
--- With several groups and several measures, colour and marker tell the group and dashes the measure.
-local function add_group(made, family, group, group_index)
+-- Numbers the different keys in order of first appearance.
+local function ordinal(seen, key)
+  if not seen[key] then
+    seen[#seen + 1] = key
+    seen[key] = #seen
+  end
+  return seen[key]
+end
+
+-- Where curves differ in two ways, colour and marker tell the first column of `by`, and dashes tell the rest.
+local function set_look(family, series, group, y_index)
+  local rest = { y_index }
+  for i = 2, #family.by do
+    rest[i] = text.of(group.key[family.by[i]])
+  end
+  series.colour = ordinal(family.colours, text.of(group.key[family.by[1]]))
+  series.marker, series.dash = series.colour, ordinal(family.dashes, table.concat(rest, "\n"))
+end
+
+local function add_group(made, family, group)
   local list = group.rows:sort(family.options.x)
   for y_index, name in ipairs(family.y) do
     local series = family_series(family, list, y_index)
     local words = { family.by and rows.describe(list, family.by, group.key) or nil }
     words[#words + 1] = #family.y > 1 and (list.labels[name] or name) or nil
     series.label = table.concat(words, ", ")
-    if family.by and #family.y > 1 then
-      series.colour, series.marker, series.dash = group_index, group_index, y_index
+    if family.by and #family.by + #family.y > 2 then
+      set_look(family, series, group, y_index)
     end
     add_series(family.owner, made, series)
   end
@@ -224,7 +243,8 @@ function plot.family(options, ...)
   check.no_more(owner, ...)
   local made = figure.new(owner, options, { "rows", "x", "y", "by", "low", "high", "draw" })
   local data = rows.from(owner, options.rows)
-  local family = { owner = owner, options = options, draw = draw_option(owner, options.draw) }
+  local family =
+    { owner = owner, options = options, draw = draw_option(owner, options.draw), colours = {}, dashes = {} }
   family.y = rows.check_columns(owner, data, "y", options.y)
   family.by = options.by ~= nil and rows.check_columns(owner, data, "by", options.by) or nil
   check_band(owner, options)
@@ -232,8 +252,8 @@ function plot.family(options, ...)
     rows.check_column(owner, data, check.string(owner, name, options[name]))
   end
   made.x.label, made.y.label = made.x.label or rows.heading(data, options.x), made.y.label or y_label(data, family.y)
-  for index, group in ipairs(family.by and data:group(family.by) or { { rows = data } }) do
-    add_group(made, family, group, index)
+  for _, group in ipairs(family.by and data:group(family.by) or { { rows = data } }) do
+    add_group(made, family, group)
   end
   return made
 end

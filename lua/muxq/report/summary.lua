@@ -12,6 +12,9 @@ local summary = {}
 
 -- The method, the name in the table, and the unit.
 local NUMBERS = {
+  { "states", "states" },
+  { "mean", "mean", "units a slot" },
+  { "variance", "variance" },
   { "packets", "packets" },
   { "bytes", "bytes" },
   { "duration", "duration", "s" },
@@ -179,7 +182,8 @@ function summary.table(owner, result)
   local list = rows.is_rows(result) and result or answer.is(result) and result.requirements
   if not list then
     list = measures(result)
-    list = #list > 0 and rows.wrap(list, columns_of(list))
+    local is_ours = tostring(getmetatable(result)):find("^muxq%.")
+    list = (#list > 0 or is_ours) and rows.wrap(list, columns_of(list))
   end
   return list and cells.table(owner, list, { title = tostring(result) }) or nil
 end
