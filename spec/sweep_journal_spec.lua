@@ -182,7 +182,7 @@ describe("a journal", function()
     end)
 
     -- Each shard kills itself at its tenth solve, so the work gets done only if every run resumes the one before.
-    it("runs under GNU parallel, killed again and again", function()
+    it("runs under GNU parallel, killed again and again #unsanitized", function()
       local script = folder .. "/shard.lua"
       local options = "grid = { a = sweep.range(1, 9), b = sweep.logarithmic(0.1, 10, 7) }, seed = 3"
       local measure = "return muxq.dist.poisson(point.b):sample(point.a, seed)[1] / 7"
