@@ -87,6 +87,13 @@ static mq_status find_rise(mq_task *task, mq_band kernel, mq_closure *closure) {
   return MQ_OK;
 }
 
+static mq_status only_fall(mq_task *task, mq_band kernel, mq_closure *closure) {
+  MQ_TRY(mq_band_zeros(task, kernel.first, 0, &closure->fall));
+  closure->visits = 1 / mq_band_sum(mq_band_slice(kernel, kernel.first, 0));
+  mq_band_add(closure->fall, closure->visits, kernel);
+  return MQ_OK;
+}
+
 mq_status mq_closure_new(mq_task *task, mq_band kernel, int64_t border, mq_closure *closure) {
   *closure = (mq_closure){.border = border};
   MQ_TRY(mq_kernel_series(task, kernel, &closure->series));
@@ -94,10 +101,9 @@ mq_status mq_closure_new(mq_task *task, mq_band kernel, int64_t border, mq_closu
     return mq_fail(task, MQ_INACCURATE,
                    "muxq.slotted: the load cannot be told from 1; lower it, or give a buffer");
   }
+  if (closure->series.period == 0) return only_fall(task, kernel, closure);
   MQ_TRY(find_fall(task, kernel, &closure->fall));
-  if (closure->series.period > 0) return find_rise(task, kernel, closure);
-  closure->visits = 1 / mq_band_sum(mq_band_slice(kernel, kernel.first, 0));
-  return MQ_OK;
+  return find_rise(task, kernel, closure);
 }
 
 /* Splits a law into where it first lands below the border, and its running minima until then. */

@@ -118,7 +118,8 @@ static double matrix_cost(const mq_bounds *bounds, const mq_steps *steps, mq_str
 static double sweeps_cost(const mq_steps *steps, const mq_stretch *frame, mq_long_run run) {
   double states = (double)(frame->high - frame->low);
   double frames = fmin(run.frames, 2 + 6 * states * states / mq_steps_variance(steps));
-  return frames * mq_steps_cost(steps, fmin((double)steps->buffer, 2 * run.spread + run.tail));
+  return mq_settle_sweeps(frames) *
+         mq_steps_cost(steps, fmin((double)steps->buffer, 2 * run.spread + run.tail));
 }
 
 /* The queue has one closed class unless nothing is random. Then only a start from full, which

@@ -22,4 +22,7 @@ mq_status mq_start_finite(mq_task *task, const mq_steps *steps, mq_start *start)
 mq_status mq_start_settle(mq_task *task, const mq_steps *steps, const mq_closure *closure,
                           mq_start *start);
 
+/* Roughly how many frames that takes, if so many plain repetitions would be needed. */
+double mq_settle_sweeps(double plain);
+
 #endif

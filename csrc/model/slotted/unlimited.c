@@ -111,7 +111,7 @@ static costs estimate(const mq_bounds *bounds, const mq_steps *steps, mq_stretch
   double sweep = mq_steps_cost(steps, rows + run.spread) + 2 * mq_convolution_cost(width, width);
   costs cost = {run.frames * mq_steps_cost(steps, run.spread + run.tail), closing, INFINITY};
   if (steps->count == 1) return cost;
-  cost.ladder += fmin(run.frames, 40 + mixing) * sweep;
+  cost.ladder += mq_settle_sweeps(fmin(run.frames, 40 + mixing)) * sweep;
   if (mq_steps_can_afford(steps, 0, 3 * rows * (rows + width))) {
     cost.matrix =
         closing + (mq_stretch_cost(steps, rows, width) + rows * rows * (rows + width)) / 2;
