@@ -12,14 +12,14 @@ typedef struct {
   bool timed;                       /* some packet has a time other than 0 */
 } capture;
 
-bool mq_is_capture(mq_span head) {
+bool mq_is_capture(mq_chars head) {
   /* Microsecond, nanosecond and Kuznetzov's pcap, and pcapng. */
   static const uint32_t MAGIC[] = {0xA1B2C3D4, 0xA1B23C4D, 0xA1B2CD34, 0x0A0D0D0A};
   uint32_t first;
-  if (mq_span_length(head) < sizeof first) return false;
+  if (mq_chars_length(head) < sizeof first) return false;
   memcpy(&first, head.at, sizeof first);
   /* Text may start with the line ends that mark pcapng, but holds no NUL. */
-  if (first == 0x0A0D0D0A && !mq_span_has(head, '\0')) return false;
+  if (first == 0x0A0D0D0A && !mq_chars_has(head, '\0')) return false;
   for (size_t i = 0; i < sizeof MAGIC / sizeof *MAGIC; i++) {
     if (first == MAGIC[i] || first == __builtin_bswap32(MAGIC[i])) return true;
   }
@@ -86,7 +86,7 @@ static mq_status take_filtered(capture c, const char *filter, mq_collector *pack
     return mq_fail(c.source->task, MQ_INVALID,
                    "muxq.trace.read: filter is \"%s\", which libpcap refuses (%s); write it as for "
                    "tcpdump, such as \"udp port 5004\"",
-                   mq_excerpt_of(mq_span_of(filter)).text, pcap_geterr(c.pcap));
+                   mq_excerpt_of(mq_chars_of(filter)).text, pcap_geterr(c.pcap));
   }
   c.filter = &program;
   mq_status status = take_packets(&c, packets);

@@ -5,7 +5,7 @@
 #include "trace/collector.h"
 #include "trace/source.h"
 
-bool mq_is_capture(mq_span head);
+bool mq_is_capture(mq_chars head);
 
 /* Collects the packets that pass the BPF filter, which may be NULL, with their sizes on the wire.
  * It may close the source. */

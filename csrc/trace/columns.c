@@ -15,7 +15,7 @@ static mq_role usual_role(const mq_table_options *options, int wanted) {
   return options->gaps ? MQ_ROLE_GAP : MQ_ROLE_TIME;
 }
 
-static bool is_value(mq_span field, mq_role role) {
+static bool is_value(mq_chars field, mq_role role) {
   mq_stamp stamp;
   bool timed = role == MQ_ROLE_TIME || role == MQ_ROLE_GAP;
   return mq_is_decimal(field) || (timed && mq_stamp_parse(field, &stamp));
@@ -28,7 +28,7 @@ static bool find(const mq_table_options *options, const mq_fields *header, const
   for (size_t i = 0; i < stored(header); i++) {
     int certainty = 0;
     if (name) {
-      certainty = mq_span_same(header->field[i], mq_span_trim(mq_span_of(name)));
+      certainty = mq_chars_same(header->field[i], mq_chars_trim(mq_chars_of(name)));
     } else {
       mq_heading heading = mq_heading_of(header->field[i], options->histogram);
       certainty = heading.role == column->role ? (int)heading.certainty : 0;
@@ -79,8 +79,11 @@ bool mq_columns_from_header(const mq_table_options *options, const mq_fields *he
 }
 
 bool mq_is_packet_summary(const mq_fields *row) {
-  return mq_span_among(mq_fields_at(row, SUMMARY_ARROW), "\xE2\x86\x92 ->") &&
-         mq_is_decimal(row->field[0]);
+  /* The arrow may have passed through any code page. */
+  mq_chars arrow = mq_fields_at(row, SUMMARY_ARROW);
+  bool symbol = (unsigned char)mq_chars_peek(arrow) >= 0x80 && mq_chars_length(arrow) <= 8;
+  return (symbol || mq_chars_is(arrow, "->")) && row->count > SUMMARY_LENGTH &&
+         mq_is_decimal(row->field[0]) && !mq_is_decimal(row->field[SUMMARY_ARROW - 1]);
 }
 
 static size_t usual_index(const mq_table_options *options, const mq_fields *row, int wanted) {
@@ -116,7 +119,7 @@ bool mq_columns_hold_values(const mq_column *columns, const mq_fields *row) {
 void mq_columns_join_words(const mq_table_options *options, mq_fields *header, size_t count) {
   for (size_t i = 0;
        header->count > count && header->count <= MQ_MAX_COLUMNS && i + 1 < header->count;) {
-    mq_span joined = {header->field[i].at, header->field[i + 1].end};
+    mq_chars joined = {header->field[i].at, header->field[i + 1].end};
     if (mq_heading_of(joined, options->histogram).role == MQ_ROLE_NONE) {
       i++;
       continue;

@@ -29,7 +29,7 @@ static const uint64_t POWERS_OF_TEN[MAX_DIGITS + 1] = {1U,
                                                        10000000000000000000U};
 
 /* Appends a run of digits, and returns its length. Digits past the nineteenth only scale. */
-static size_t take_digits(mq_span *text, bool fraction, mq_decimal *number) {
+static size_t take_digits(mq_chars *text, bool fraction, mq_decimal *number) {
   const char *start = text->at;
   const char *at = start;
   uint64_t digits = number->digits;
@@ -47,24 +47,24 @@ static size_t take_digits(mq_span *text, bool fraction, mq_decimal *number) {
   return (size_t)(at - start);
 }
 
-static bool take_whole_part(mq_span *text, char mark, mq_decimal *number, size_t *length) {
-  bool may_group = mq_span_peek(*text) != '0';
+static bool take_whole_part(mq_chars *text, char mark, mq_decimal *number, size_t *length) {
+  bool may_group = mq_chars_peek(*text) != '0';
   *length = take_digits(text, false, number);
-  char group = mq_span_peek(*text);
+  char group = mq_chars_peek(*text);
   if (group == mark || (group != '.' && group != ',' && group != ' ' && group != '\'')) return true;
   if (!may_group || *length < 1 || *length > 3) return false;
-  while (mq_span_take(text, group)) {
+  while (mq_chars_take(text, group)) {
     if (take_digits(text, false, number) != 3) return false;
   }
   return true;
 }
 
-static bool take_minus(mq_span *text) {
-  return !mq_span_take(text, '+') && mq_span_take(text, '-');
+static bool take_minus(mq_chars *text) {
+  return !mq_chars_take(text, '+') && mq_chars_take(text, '-');
 }
 
-static bool take_exponent(mq_span *text, mq_decimal *number) {
-  if (!mq_span_take(text, 'e') && !mq_span_take(text, 'E')) return true;
+static bool take_exponent(mq_chars *text, mq_decimal *number) {
+  if (!mq_chars_take(text, 'e') && !mq_chars_take(text, 'E')) return true;
   bool negative = take_minus(text);
   mq_decimal power = {0};
   if (take_digits(text, false, &power) == 0 || power.digits > MAX_EXPONENT) return false;
@@ -72,19 +72,19 @@ static bool take_exponent(mq_span *text, mq_decimal *number) {
   return true;
 }
 
-bool mq_decimal_parse(mq_span text, char mark, mq_decimal *number) {
+bool mq_decimal_parse(mq_chars text, char mark, mq_decimal *number) {
   *number = (mq_decimal){.negative = take_minus(&text)};
   size_t length = 0;
   if (!take_whole_part(&text, mark, number, &length)) return false;
-  if (mq_span_take(&text, mark)) {
+  if (mq_chars_take(&text, mark)) {
     size_t decimals = take_digits(&text, true, number);
     if (decimals == 0 && mark == ',') return false; /* a separator, as in "1, 2" */
     length += decimals;
   }
-  return length > 0 && take_exponent(&text, number) && mq_span_empty(text);
+  return length > 0 && take_exponent(&text, number) && mq_chars_empty(text);
 }
 
-bool mq_is_decimal(mq_span text) {
+bool mq_is_decimal(mq_chars text) {
   mq_decimal number;
   return mq_decimal_parse(text, '.', &number) || mq_decimal_parse(text, ',', &number);
 }

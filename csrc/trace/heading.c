@@ -58,35 +58,35 @@ static meaning join(meaning a, meaning b) {
   return (meaning){a.marks | b.marks, clash ? MQ_UNIT_UNKNOWN : unit};
 }
 
-static meaning look_up(mq_span word) {
-  if (mq_span_length(word) == 1 && *word.at == 'B') return (meaning){FILLER, MQ_BYTES};
+static meaning look_up(mq_chars word) {
+  if (mq_chars_length(word) == 1 && *word.at == 'B') return (meaning){FILLER, MQ_BYTES};
   for (size_t i = 0; i < sizeof VOCABULARY / sizeof *VOCABULARY; i++) {
-    if (mq_span_among(word, VOCABULARY[i].words)) return VOCABULARY[i].meaning;
+    if (mq_chars_among(word, VOCABULARY[i].words)) return VOCABULARY[i].meaning;
   }
   return (meaning){STRANGE, MQ_UNIT_NONE};
 }
 
 /* A word, or up to `pieces` of them run together, as in "packetsizebits". */
-static meaning read_word(mq_span word, int pieces) {
+static meaning read_word(mq_chars word, int pieces) {
   meaning whole = look_up(word);
-  for (size_t cut = 2; whole.marks == STRANGE && pieces > 1 && cut + 2 <= mq_span_length(word);
+  for (size_t cut = 2; whole.marks == STRANGE && pieces > 1 && cut + 2 <= mq_chars_length(word);
        cut++) {
-    meaning head = look_up((mq_span){word.at, word.at + cut});
+    meaning head = look_up((mq_chars){word.at, word.at + cut});
     if (head.marks == STRANGE) continue;
-    meaning rest = read_word((mq_span){word.at + cut, word.end}, pieces - 1);
+    meaning rest = read_word((mq_chars){word.at + cut, word.end}, pieces - 1);
     if (rest.marks != STRANGE) return join(head, rest);
   }
   return whole;
 }
 
 /* Whatever is not known within brackets is taken for a unit, such as "(10 us)" or "[furlongs]". */
-static meaning read_name(mq_span name) {
+static meaning read_name(mq_chars name) {
   meaning total = {0, MQ_UNIT_NONE};
   bool bracketed = false;
-  while (!mq_span_empty(name)) {
+  while (!mq_chars_empty(name)) {
     meaning next = {0, MQ_UNIT_NONE};
     if (mq_is_letter(*name.at)) {
-      next = read_word(mq_span_take_word(&name), 3);
+      next = read_word(mq_chars_take_word(&name), 3);
     } else {
       char c = *name.at++;
       bracketed = c == '(' || c == '[' || (bracketed && c != ')' && c != ']');
@@ -112,10 +112,10 @@ static mq_role histogram_role(meaning m) {
   return m.marks & COUNTED ? MQ_ROLE_COUNT : MQ_ROLE_NONE;
 }
 
-mq_heading mq_heading_of(mq_span name, bool histogram) {
-  if (mq_span_length(name) > MAX_NAME) return (mq_heading){MQ_ROLE_NONE, MQ_BY_HINT, MQ_UNIT_NONE};
+mq_heading mq_heading_of(mq_chars name, bool histogram) {
+  if (mq_chars_length(name) > MAX_NAME) return (mq_heading){MQ_ROLE_NONE, MQ_BY_HINT, MQ_UNIT_NONE};
   meaning m = read_name(name);
-  if (mq_span_length(name) == 1 && m.unit == MQ_UNIT_UNKNOWN) m.unit = MQ_UNIT_NONE; /* a, b, c */
+  if (mq_chars_length(name) == 1 && m.unit == MQ_UNIT_UNKNOWN) m.unit = MQ_UNIT_NONE; /* a, b, c */
   mq_certainty named = m.marks & PRECISE ? MQ_BY_FULL_NAME : MQ_BY_NAME;
   return (mq_heading){histogram ? histogram_role(m) : trace_role(m),
                       m.marks & (TIME | GAP | SIZE | VALUE | COUNT) ? named : MQ_BY_HINT, m.unit};

@@ -2,7 +2,7 @@
 #ifndef MQ_HEADING_H
 #define MQ_HEADING_H
 
-#include "trace/span.h"
+#include "trace/chars.h"
 
 typedef enum {
   MQ_ROLE_NONE,
@@ -33,6 +33,6 @@ typedef struct {
   mq_unit unit;
 } mq_heading;
 
-mq_heading mq_heading_of(mq_span name, bool histogram);
+mq_heading mq_heading_of(mq_chars name, bool histogram);
 
 #endif

@@ -24,19 +24,19 @@ typedef struct {
   mq_fields names, row;
 } search;
 
-static mq_span span_of_kept(const kept_line *line) {
-  return (mq_span){line->text, line->text + line->length};
+static mq_chars text_of(const kept_line *line) {
+  return (mq_chars){line->text, line->text + line->length};
 }
 
-static void keep(const search *s, mq_span line, kept_line *kept) {
+static void keep(const search *s, mq_chars line, kept_line *kept) {
   kept->number = s->source->line;
-  kept->length = mq_span_length(line) < MAX_KEPT_LINE ? mq_span_length(line) : MAX_KEPT_LINE;
+  kept->length = mq_chars_length(line) < MAX_KEPT_LINE ? mq_chars_length(line) : MAX_KEPT_LINE;
   memcpy(kept->text, line.at, kept->length);
 }
 
 /* The separator under which the line is a header, or 0. */
-static char find_header_separator(search *s, mq_span line) {
-  if (mq_span_length(line) > MAX_KEPT_LINE) return 0;
+static char find_header_separator(search *s, mq_chars line) {
+  if (mq_chars_length(line) > MAX_KEPT_LINE) return 0;
   /* Names may hold spaces but no decimal commas, so here spaces are tried last. */
   for (const char *at = s->options->separator ? s->separators : "\t;,| "; *at; at++) {
     mq_fields_split(line, *at, &s->names);
@@ -46,11 +46,11 @@ static char find_header_separator(search *s, mq_span line) {
 }
 
 static bool ends_in_free_text(const mq_fields *names) {
-  return mq_span_among(mq_fields_at(names, names->filled - 1), "info _ws.col.info comment");
+  return mq_chars_among(mq_fields_at(names, names->filled - 1), "info _ws.col.info comment");
 }
 
 /* Lays the table out by a header, and tells whether the row fits that. */
-static bool apply_header(search *s, mq_span header, char header_separator, mq_span line,
+static bool apply_header(search *s, mq_chars header, char header_separator, mq_chars line,
                          char separator) {
   mq_layout *layout = s->layout;
   mq_fields_split(line, separator, &s->row);
@@ -66,8 +66,8 @@ static bool apply_header(search *s, mq_span header, char header_separator, mq_sp
          mq_columns_hold_values(layout->column, &s->row);
 }
 
-static bool fits_header(search *s, const kept_line *kept, mq_span line) {
-  mq_span header = span_of_kept(kept);
+static bool fits_header(search *s, const kept_line *kept, mq_chars line) {
+  mq_chars header = text_of(kept);
   char own = find_header_separator(s, header);
   if (!own) return false;
   if (apply_header(s, header, own, line, own)) return true;
@@ -78,24 +78,25 @@ static bool fits_header(search *s, const kept_line *kept, mq_span line) {
   return false;
 }
 
-static bool take_units(search *s, mq_span line) {
-  mq_column *columns = s->layout->column;
-  mq_fields_split(line, find_header_separator(s, span_of_kept(&s->header)), &s->row);
+/* A row of units has no number, and may have a dash or nothing where there is no unit. */
+static bool take_units(search *s, mq_chars line) {
+  mq_fields_split(line, find_header_separator(s, text_of(&s->header)), &s->row);
+  for (size_t i = 0; i < s->row.filled; i++) {
+    if (mq_is_digit(mq_chars_peek(mq_fields_at(&s->row, i)))) return false;
+  }
   mq_unit units[MQ_WANTED_COLUMNS];
   for (int i = 0; i < MQ_WANTED_COLUMNS; i++) {
-    mq_span field = mq_fields_at(&s->row, columns[i].index);
-    if (mq_is_digit(mq_span_peek(field))) return false;
+    mq_chars field = mq_fields_at(&s->row, s->layout->column[i].index);
     units[i] = mq_heading_of(field, false).unit;
+    bool none = mq_chars_empty(field) || mq_chars_among(field, "- [-] (-)");
+    if (units[i] == MQ_UNIT_NONE && !none) units[i] = MQ_UNIT_UNKNOWN;
   }
-  if (units[0] == MQ_UNIT_NONE && units[1] == MQ_UNIT_NONE) return false;
-  for (int i = 0; i < MQ_WANTED_COLUMNS; i++) {
-    bool given = !mq_line_is_blank(mq_fields_at(&s->row, columns[i].index));
-    s->units[i] = given && units[i] == MQ_UNIT_NONE ? MQ_UNIT_UNKNOWN : units[i];
-  }
+  if (units[0] == MQ_UNIT_UNKNOWN && units[1] == MQ_UNIT_UNKNOWN) return false;
+  memcpy(s->units, units, sizeof units);
   return true;
 }
 
-static bool fits_without_header(search *s, mq_span line) {
+static bool fits_without_header(search *s, mq_chars line) {
   mq_layout *layout = s->layout;
   if (s->options->column[0].name || s->options->column[1].name) return false;
   for (const char *at = s->separators; *at; at++) {
@@ -104,18 +105,18 @@ static bool fits_without_header(search *s, mq_span line) {
     *layout = (mq_layout){.separator = *at,
                           .fewest_fields = free_text ? 0 : s->row.filled,
                           .most_fields = free_text ? SIZE_MAX : s->row.count,
-                          .header = mq_span_of("")};
+                          .header = mq_chars_of("")};
     mq_columns_by_position(s->options, &s->row, layout->column);
     if (mq_columns_hold_values(layout->column, &s->row)) return true;
   }
   return false;
 }
 
-static bool starts_with_value(search *s, mq_span line) {
+static bool starts_with_value(search *s, mq_chars line) {
   mq_stamp stamp;
   for (const char *at = s->separators; *at; at++) {
     mq_fields_split(line, *at, &s->row);
-    mq_span first = mq_fields_at(&s->row, 0);
+    mq_chars first = mq_fields_at(&s->row, 0);
     if (mq_is_decimal(first) || mq_stamp_parse(first, &stamp)) return true;
   }
   return false;
@@ -132,7 +133,7 @@ static mq_status refuse_line(search *s, const kept_line *line) {
       s->source,
       "\"%s\" is neither a row of %s nor a header that names them; mend it, choose the columns "
       "with %s, or pass over it with skip_lines",
-      mq_excerpt_of(span_of_kept(line)).text,
+      mq_excerpt_of(text_of(line)).text,
       s->options->histogram ? "a value and a count" : "a time and a size", choosing_options(s));
 }
 
@@ -140,7 +141,7 @@ static mq_status refuse_line(search *s, const kept_line *line) {
 static mq_status check_titles(search *s) {
   if (s->suspect.number > 0) return refuse_line(s, &s->suspect);
   if (s->title.number == 0) return MQ_OK;
-  mq_fields_split(span_of_kept(&s->title), s->layout->separator, &s->names);
+  mq_fields_split(text_of(&s->title), s->layout->separator, &s->names);
   if (s->layout->separator == ' ') mq_columns_join_words(s->options, &s->names, s->row.count);
   return s->names.filled == s->row.filled ? refuse_line(s, &s->title) : MQ_OK;
 }
@@ -148,7 +149,7 @@ static mq_status check_titles(search *s) {
 /* A comment such as "# gap, payload" names the columns, though not both in known words. */
 static mq_status check_comment(search *s, const kept_line *comment) {
   for (const char *at = s->separators; comment->number > 0 && *at; at++) {
-    mq_fields_split(span_of_kept(comment), *at, &s->names);
+    mq_fields_split(text_of(comment), *at, &s->names);
     for (int i = 0; s->names.filled == s->row.filled && i < MQ_WANTED_COLUMNS; i++) {
       mq_column column = s->layout->column[i];
       mq_heading heading =
@@ -169,9 +170,10 @@ static mq_status refuse_table(search *s) {
     return mq_source_fail(
         s->source,
         "no header has the column \"%s\" and %s%s%s; check the names, or give %s as numbers",
-        mq_excerpt_of(mq_span_of(s->options->column[i].name)).text,
+        mq_excerpt_of(mq_chars_of(s->options->column[i].name)).text,
         other ? "\"" : "a known name for the other",
-        other ? mq_excerpt_of(mq_span_of(other)).text : "", other ? "\"" : "", choosing_options(s));
+        other ? mq_excerpt_of(mq_chars_of(other)).text : "", other ? "\"" : "",
+        choosing_options(s));
   }
   if (s->header.number == 0 && s->suspect.number > 0) return refuse_line(s, &s->suspect);
   if (s->header.number == 0 && s->title.number > 0) return refuse_line(s, &s->title);
@@ -179,14 +181,14 @@ static mq_status refuse_table(search *s) {
   return mq_source_fail(s->source, "the file holds no rows; export it again");
 }
 
-static void take_comment(search *s, mq_span comment) {
+static void take_comment(search *s, mq_chars comment) {
   if (s->header.number > 0 || mq_line_is_blank(comment)) return;
   bool is_header = find_header_separator(s, comment) && !starts_with_value(s, comment);
   if (is_header || !s->comment_is_header) keep(s, comment, &s->comment);
   s->comment_is_header |= is_header;
 }
 
-static void take_line_below_header(search *s, mq_span line) {
+static void take_line_below_header(search *s, mq_chars line) {
   if (!fits_header(s, &s->header, line)) {
     if (take_units(s, line)) return;
     if (find_header_separator(s, line) && !starts_with_value(s, line)) {
@@ -194,14 +196,14 @@ static void take_line_below_header(search *s, mq_span line) {
       return;
     }
     /* The reader of rows will say what is wrong with this one. */
-    mq_span header = span_of_kept(&s->header);
+    mq_chars header = text_of(&s->header);
     char own = find_header_separator(s, header);
     apply_header(s, header, own, header, own);
   }
   s->layout->first_line = s->source->line;
 }
 
-static mq_status take_line_without_header(search *s, mq_span line) {
+static mq_status take_line_without_header(search *s, mq_chars line) {
   bool named = s->comment_is_header && fits_header(s, &s->comment, line);
   if (named || fits_without_header(s, line)) {
     s->layout->first_line = s->source->line;
@@ -214,7 +216,7 @@ static mq_status take_line_without_header(search *s, mq_span line) {
   return MQ_OK;
 }
 
-static mq_status take_line(search *s, mq_span line) {
+static mq_status take_line(search *s, mq_chars line) {
   if (mq_line_take_comment(&line)) {
     take_comment(s, line);
     return MQ_OK;
@@ -254,7 +256,7 @@ mq_status mq_layout_find(mq_text *text, const mq_table_options *options, mq_layo
   while (layout->first_line == 0) {
     MQ_TRY(mq_text_next(text));
     if (text->ended) return refuse_table(s);
-    mq_span line = mq_text_line(text);
+    mq_chars line = mq_text_line(text);
     if (text->lines <= options->skip_lines || mq_line_is_blank(line)) continue;
     MQ_TRY(mq_work(task, 5000 * (double)text->length));
     MQ_TRY(take_line(s, line));

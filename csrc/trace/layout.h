@@ -14,7 +14,7 @@ typedef struct {
   mq_column column[MQ_WANTED_COLUMNS];
   size_t fewest_fields,
       most_fields; /* the two differ by empty fields at the end, or by free text */
-  mq_span header;  /* its line, in scratch memory; empty if there is none */
+  mq_chars header; /* its line, in scratch memory; empty if there is none */
 } mq_layout;
 
 /* Reads from a text that has just been started. */

@@ -7,9 +7,9 @@
 #include "trace/tally.h"
 #include "trace/times.h"
 
-enum { HEAD_BYTES = 16, ROWS_TO_SUSPECT_GAPS = 50 };
+enum { HEAD_BYTES = 16, ROWS_TO_SUSPECT_GAPS = 30 };
 
-static mq_status refuse_packed(const mq_source *source, mq_span head) {
+static mq_status refuse_packed(const mq_source *source, mq_chars head) {
   static const struct {
     const char *magic, *kind, *remedy;
   } FORMATS[] = {
@@ -25,7 +25,7 @@ static mq_status refuse_packed(const mq_source *source, mq_span head) {
   };
   for (size_t i = 0; i < sizeof FORMATS / sizeof *FORMATS; i++) {
     size_t length = strlen(FORMATS[i].magic);
-    if (mq_span_length(head) < length || memcmp(head.at, FORMATS[i].magic, length) != 0) continue;
+    if (mq_chars_length(head) < length || memcmp(head.at, FORMATS[i].magic, length) != 0) continue;
     return mq_source_fail(source, "is %s; %s", FORMATS[i].kind, FORMATS[i].remedy);
   }
   return MQ_OK;
@@ -33,20 +33,20 @@ static mq_status refuse_packed(const mq_source *source, mq_span head) {
 
 static mq_status tell_format(const mq_source *source, bool *is_capture) {
   char bytes[HEAD_BYTES];
-  mq_span head = {bytes, bytes + fread(bytes, 1, sizeof bytes, source->file)};
+  mq_chars head = {bytes, bytes + fread(bytes, 1, sizeof bytes, source->file)};
   if (ferror(source->file) || fseeko(source->file, 0, SEEK_SET) != 0)
     return mq_source_fail_system(source, errno);
-  if (mq_span_empty(head)) return mq_source_fail(source, "is empty; capture or export it again");
+  if (mq_chars_empty(head)) return mq_source_fail(source, "is empty; capture or export it again");
   *is_capture = mq_is_capture(head);
   return refuse_packed(source, head);
 }
 
 /* In "0,001340,1090" the decimal comma has made two fields of the time. */
-static bool looks_like_decimals(const mq_rows *rows, mq_span size) {
+static bool looks_like_decimals(const mq_rows *rows, mq_chars size) {
   return rows->layout.separator == ',' && rows->fields.filled > 2 &&
-         mq_span_empty(rows->layout.header) && !rows->has_fractions &&
-         !mq_is_chosen(rows->options->column[MQ_WHOLE_COLUMN]) && mq_span_length(size) > 1 &&
-         *size.at == '0';
+         mq_chars_empty(rows->layout.header) && !rows->has_fractions &&
+         !mq_is_chosen(rows->options->column[MQ_WHOLE_COLUMN]) && mq_chars_length(size) > 1 &&
+         *size.at == '0' && mq_is_digit(size.at[1]);
 }
 
 static mq_status read_size(mq_rows *rows, uint32_t *size) {
@@ -72,24 +72,51 @@ static mq_status read_size(mq_rows *rows, uint32_t *size) {
   return fault ? mq_rows_refuse(rows, MQ_WHOLE_COLUMN, fault) : MQ_OK;
 }
 
-/* Gaps that are read as times jump to and fro, and crowd near their least; shuffled times do not.
- */
-static mq_status refuse_gaps_as_times(const mq_times *times, const mq_collector *packets,
-                                      double mean) {
-  double span = (double)packets->latest - (double)packets->earliest;
+typedef struct {
+  double total, last;
+  size_t rises;
+} time_trend;
+
+/* Gaps that are read as times jump to and fro, and either crowd to one side of their range or keep
+ * to a narrow band of short times. Times that are shuffled or reversed do not. */
+static bool looks_like_gaps(const mq_collector *packets, time_trend trend) {
+  double count = (double)packets->count, span = (double)(packets->latest - packets->earliest);
   double least = (double)packets->origin + (double)packets->earliest;
-  if (times->stamped || mq_is_chosen(times->rows->options->column[MQ_REAL_COLUMN]) ||
-      packets->count < ROWS_TO_SUSPECT_GAPS || 2 * packets->out_of_order < packets->count ||
-      least > span || mean - least > 0.3 * span) {
-    return MQ_OK;
+  if (count < ROWS_TO_SUSPECT_GAPS) return false;
+  if (span == 0) return least > 0 && least < 1e9;
+  if (2 * (double)packets->out_of_order < count || 10 * (double)trend.rises < count) return false;
+  return least > span ? least < 1e9 : fabs(trend.total / count - least - span / 2) > 0.2 * span;
+}
+
+/* Wireshark calls its column "Time" even when it shows gaps. */
+static bool may_hold_gaps(const mq_times *times) {
+  mq_chars header = times->rows->layout.header;
+  mq_chars_take(&header, '"');
+  bool unnamed = mq_chars_empty(header) || mq_chars_is(mq_chars_take_word(&header), "no");
+  return unnamed && !times->stamped && !mq_is_chosen(times->rows->options->column[MQ_REAL_COLUMN]);
+}
+
+static mq_status refuse_gaps_as_times(const mq_rows *rows) {
+  size_t number = rows->layout.column[MQ_REAL_COLUMN].index + 1;
+  rows->source->line = rows->layout.first_line;
+  return mq_source_fail(rows->source,
+                        "the times do not advance, so column %zu may hold gaps; set gap_column or "
+                        "time_column to %zu",
+                        number, number);
+}
+
+static mq_status read_packet(mq_times *times, mq_collector *packets, time_trend *trend) {
+  int64_t time = 0;
+  uint32_t size = 0;
+  MQ_TRY(mq_times_read(times, &time));
+  MQ_TRY(read_size(times->rows, &size));
+  if (!mq_collector_reaches(packets, time)) {
+    return mq_rows_refuse(times->rows, MQ_REAL_COLUMN,
+                          "lies over a century from the first row; check time_unit");
   }
-  size_t number = times->rows->layout.column[MQ_REAL_COLUMN].index + 1;
-  times->rows->source->line = times->rows->layout.first_line;
-  return mq_source_fail(
-      times->rows->source,
-      "%zu of %zu times are out of order, so column %zu may hold gaps; set gap_column or "
-      "time_column to %zu",
-      packets->out_of_order, packets->count, number, number);
+  *trend = (time_trend){trend->total + (double)time, (double)time,
+                        trend->rises + ((double)time > trend->last)};
+  return mq_collect(times->rows->source->task, packets, time, size);
 }
 
 static mq_status read_table(mq_source *source, const mq_table_options *options,
@@ -98,22 +125,12 @@ static mq_status read_table(mq_source *source, const mq_table_options *options,
   if (!rows) return mq_failure(source->task);
   mq_times times;
   MQ_TRY(mq_times_open(rows, &times));
-  double total = 0;
-  while (mq_rows_next(rows)) {
-    int64_t time = 0;
-    uint32_t size = 0;
-    MQ_TRY(mq_times_read(&times, &time));
-    MQ_TRY(read_size(rows, &size));
-    if (!mq_collector_reaches(packets, time)) {
-      return mq_rows_refuse(rows, MQ_REAL_COLUMN,
-                            "lies over a century from the first row; check time_unit");
-    }
-    MQ_TRY(mq_collect(source->task, packets, time, size));
-    total += (double)time;
-  }
+  time_trend trend = {0};
+  while (mq_rows_next(rows)) MQ_TRY(read_packet(&times, packets, &trend));
   MQ_TRY(source->task->status);
   if (packets->count == 0) return mq_source_fail(source, "the file holds no rows; export it again");
-  return refuse_gaps_as_times(&times, packets, total / (double)packets->count);
+  return may_hold_gaps(&times) && looks_like_gaps(packets, trend) ? refuse_gaps_as_times(rows)
+                                                                  : MQ_OK;
 }
 
 mq_status mq_trace_read(mq_source *source, const mq_read_options *options, mq_trace *trace) {

@@ -10,8 +10,8 @@ mq_status mq_rows_rewind(mq_rows *rows) {
   return MQ_OK;
 }
 
-static bool holds_no_row(const mq_rows *rows, mq_span line) {
-  return mq_line_is_blank(line) || mq_span_same(line, rows->layout.header) ||
+static bool holds_no_row(const mq_rows *rows, mq_chars line) {
+  return mq_line_is_blank(line) || mq_chars_same(line, rows->layout.header) ||
          mq_line_take_comment(&line);
 }
 
@@ -41,9 +41,9 @@ static mq_status check_field_count(const mq_rows *rows) {
 
 /* A file cut within its last number can be told only by that number being oddly short. */
 static mq_status check_last_field(mq_rows *rows, int wanted) {
-  mq_span field = mq_rows_field(rows, wanted);
+  mq_chars field = mq_rows_field(rows, wanted);
   if (rows->layout.column[wanted].index + 1 != rows->fields.count) return MQ_OK;
-  size_t length = mq_span_length(field), end = (size_t)(field.end - rows->text.line);
+  size_t length = mq_chars_length(field), end = (size_t)(field.end - rows->text.line);
   bool is_short = length < rows->shortest_last || end < rows->common_end;
   if (is_short && !rows->text.terminated && end == rows->text.length &&
       rows->count > ROWS_TO_KNOW_WIDTHS) {
@@ -57,13 +57,23 @@ static mq_status check_last_field(mq_rows *rows, int wanted) {
   return MQ_OK;
 }
 
+/* Its numbers would pass for a row's if the label stands in a column that is not read. */
+static mq_status check_not_totals(const mq_rows *rows) {
+  mq_chars label = mq_fields_at(&rows->fields, 0);
+  mq_chars word = mq_chars_take_word(&label);
+  if (mq_chars_empty(word) || !mq_chars_among(word, "total totals sum summe gesamt average mean"))
+    return MQ_OK;
+  return mq_source_fail(rows->source, "\"%s\" sums up the other rows; remove it",
+                        mq_excerpt_of(mq_text_line(&rows->text)).text);
+}
+
 bool mq_rows_next(mq_rows *rows) {
   do {
     if (mq_text_next(&rows->text) != MQ_OK || rows->text.ended) return false;
   } while (holds_no_row(rows, mq_text_line(&rows->text)));
   rows->count++;
   return split_row(rows) == MQ_OK && check_field_count(rows) == MQ_OK &&
-         check_last_field(rows, MQ_REAL_COLUMN) == MQ_OK &&
+         check_not_totals(rows) == MQ_OK && check_last_field(rows, MQ_REAL_COLUMN) == MQ_OK &&
          check_last_field(rows, MQ_WHOLE_COLUMN) == MQ_OK;
 }
 
@@ -77,12 +87,12 @@ mq_status mq_rows_refuse(const mq_rows *rows, int wanted, const char *reason) {
 static char other_mark(char mark) { return mark == '.' ? ',' : '.'; }
 
 mq_status mq_rows_number(mq_rows *rows, int wanted, mq_decimal *number) {
-  mq_span field = mq_rows_field(rows, wanted);
+  mq_chars field = mq_rows_field(rows, wanted);
   bool read = mq_decimal_parse(field, rows->decimal_mark, number);
   if (read && wanted == MQ_REAL_COLUMN && !rows->options->decimal_mark) {
     /* Among 0.5 and 0.75, a 1,125 is more likely a slip than a thousand. */
     read = number->exponent != 0 || !rows->has_fractions ||
-           !mq_span_has(field, other_mark(rows->decimal_mark));
+           !mq_chars_has(field, other_mark(rows->decimal_mark));
     rows->has_fractions |= number->exponent < 0;
   }
   if (read) return MQ_OK;
@@ -102,8 +112,8 @@ typedef struct {
 
 /* The decimal mark if the field proves it, or else 0. */
 static char weigh(const mq_rows *rows, int wanted, doubt *column) {
-  mq_span field = mq_rows_field(rows, wanted);
-  char mark = (char)(mq_span_has(field, '.') ? '.' : mq_span_has(field, ',') ? ',' : 0);
+  mq_chars field = mq_rows_field(rows, wanted);
+  char mark = (char)(mq_chars_has(field, '.') ? '.' : mq_chars_has(field, ',') ? ',' : 0);
   column->unmarked |= !mark;
   if (!mark) return 0;
   mq_decimal as_decimal, as_grouped;

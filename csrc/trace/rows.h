@@ -27,7 +27,7 @@ mq_status mq_rows_rewind(mq_rows *rows);
 /* False at the end, and after a failure, which the task holds. */
 bool mq_rows_next(mq_rows *rows);
 
-static inline mq_span mq_rows_field(const mq_rows *rows, int wanted) {
+static inline mq_chars mq_rows_field(const mq_rows *rows, int wanted) {
   return mq_fields_at(&rows->fields, rows->layout.column[wanted].index);
 }
 

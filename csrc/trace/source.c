@@ -56,9 +56,9 @@ void mq_source_close(mq_source *source) {
   source->file = NULL;
 }
 
-mq_excerpt mq_excerpt_of(mq_span text) {
+mq_excerpt mq_excerpt_of(mq_chars text) {
   mq_excerpt excerpt = {""};
-  size_t length = mq_span_length(text), room = sizeof excerpt.text - sizeof "...";
+  size_t length = mq_chars_length(text), room = sizeof excerpt.text - sizeof "...";
   size_t shown = length < room ? length : room;
   while (shown > 0 && shown < length && (text.at[shown] & 0xC0) == 0x80) shown--;
   for (size_t i = 0; i < shown; i++) {

@@ -5,7 +5,7 @@
 #include <stdio.h>
 
 #include "numeric/task.h"
-#include "trace/span.h"
+#include "trace/chars.h"
 
 typedef struct {
   mq_task *task;
@@ -30,6 +30,6 @@ mq_status mq_source_fail_system(const mq_source *source, int number);
 typedef struct {
   char text[100];
 } mq_excerpt;
-mq_excerpt mq_excerpt_of(mq_span text);
+mq_excerpt mq_excerpt_of(mq_chars text);
 
 #endif

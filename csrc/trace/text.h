@@ -34,8 +34,8 @@ mq_status mq_text_next(mq_text *text);
 /* Joins the next line to this one, for a quoted field that spans both. */
 mq_status mq_text_extend(mq_text *text);
 
-static inline mq_span mq_text_line(const mq_text *text) {
-  return (mq_span){text->line, text->line + text->length};
+static inline mq_chars mq_text_line(const mq_text *text) {
+  return (mq_chars){text->line, text->line + text->length};
 }
 
 #endif

@@ -1,0 +1,58 @@
+-- Finds the buffer at which a model's loss falls to a target. The logarithm of the loss is nearly a straight line in
+-- the buffer, so secants need few solves; bisection takes over where they stall.
+
+local LARGEST_BUFFER = 1e15
+
+-- Where the line through two probes meets the target; not a finite number if there is no such line.
+local function crossing(a, b)
+  return a.buffer + (b.buffer - a.buffer) * a.excess / (a.excess - b.excess)
+end
+
+-- NaN gives `low`.
+local function within(value, low, high)
+  return math.ceil(value > low and math.min(value, high) or low)
+end
+
+-- A probe that misses the target, and one that meets it if any does.
+local function bracket(probe, start, largest)
+  local low, high = { buffer = 0, excess = math.huge }, probe(start)
+  while high.excess > 0 do
+    if high.buffer >= largest then
+      return high, nil
+    end
+    local guess = high.excess < low.excess and 1.02 * crossing(high, low) or math.huge
+    local least = (low.buffer == 0 and 3 or 1.1) * high.buffer
+    low, high = high, probe(math.min(within(guess, least, 8 * high.buffer), largest))
+  end
+  return low, high
+end
+
+local function narrow(probe, low, high)
+  local stalls = 0
+  while high.buffer - low.buffer > high.resolution do
+    local width = high.buffer - low.buffer
+    local straight = stalls < 3 and low.excess - high.excess < math.huge
+    local guess = straight and crossing(low, high) or low.buffer + width / 2
+    local margin = math.min(high.resolution, math.floor(width / 2))
+    local tried = probe(within(guess, low.buffer + margin, high.buffer - margin))
+    low, high = tried.excess > 0 and tried or low, tried.excess > 0 and high or tried
+    stalls = high.buffer - low.buffer > 0.6 * width and stalls + 1 or 0
+  end
+  return high.buffer
+end
+
+---@param solver muxq.link.Solver
+---@param measure "loss"|"batch_loss"
+---@param target number
+---@param start integer a buffer to try first
+---@return number bytes that meet the target, within one grain of some that do not; or math.huge
+return function(solver, measure, target, start)
+  local function probe(buffer)
+    local sized = solver.with_buffer(buffer)
+    local excess = math.log(sized[measure]() / target)
+    return { buffer = buffer, excess = excess, resolution = math.max(1, math.floor((sized.grain()))) }
+  end
+  local largest = math.floor(math.min(solver.largest_buffer and solver.largest_buffer() or math.huge, LARGEST_BUFFER))
+  local low, high = bracket(probe, math.min(start, largest), largest)
+  return high and narrow(probe, low, high) or math.huge
+end
