@@ -126,6 +126,11 @@ describe("tails", function()
     assert.same({ "0,75 50,75 50,50 100,50 100,0" }, lines_of(figure))
   end)
 
+  it("start near 1 for a law with no least value", function()
+    local series = plot.tails({ laws = dist.poisson(3) - dist.poisson(3) }).series[1]
+    assert.is_true(series.x[1] > -20 and series.y[1] > 0.99)
+  end)
+
   it("follow a continuous or wide law with a bounded number of points", function()
     local laws = { { "continuous", dist.exponential(3) }, { "wide", dist.geometric(1e5) } }
     for i, series in ipairs(plot.tails({ laws = laws, y_min = 1e-30 }).series) do

@@ -83,7 +83,9 @@ describe("a journal", function()
 
   it("tries again a point that ran out of time", function()
     local function hurried()
-      require("muxq.check").fail("limit", "the time that muxq.within allows ran out")
+      return muxq.within(1e-9, function()
+        return muxq.dist.uniform({ min = 0, max = 1e5 }):times(20):mean()
+      end)
     end
     assert.equal(6, #run({ journal = path, measure = hurried }):failed())
     assert.equal(6, #sweep.merge(path):failed())

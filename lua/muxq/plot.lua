@@ -89,7 +89,7 @@ end
 
 local function tail_series(law, x_axis, floor)
   local discrete = law:support() == "integer"
-  local from = x_axis.min or math.min(law:min(), 0)
+  local from = x_axis.min or math.min(law:min() > -math.huge and law:min() or law:quantile(1e-3), 0)
   local to = math.max(math.min(x_axis.max or math.huge, law:tail_quantile(floor)), from)
   if x_axis.log and from <= 0 then
     from = math.min(discrete and 1 or to / 1000, to)

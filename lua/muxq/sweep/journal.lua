@@ -98,10 +98,10 @@ end
 ---@param later table<string, any>
 ---@return table<string, any>?
 function journal.reconcile(earlier, later)
-  if not earlier or refusal.is_timeout(earlier) then
+  if not earlier or refusal.is_transient(earlier) then
     return later
   end
-  local agree = refusal.is_timeout(later) or journal.row_line(1, earlier) == journal.row_line(1, later)
+  local agree = refusal.is_transient(later) or journal.row_line(1, earlier) == journal.row_line(1, later)
   return agree and earlier or nil
 end
 
@@ -276,7 +276,7 @@ local function open(path, mode, results)
   end
   local opened = setmetatable({ path = path, handle = handle, results = {}, count = 0 }, Journal)
   for index, finished in pairs(results) do
-    if not refusal.is_timeout(finished) then
+    if not refusal.is_transient(finished) then
       opened.results[index], opened.count = finished, opened.count + 1
     end
   end

@@ -33,11 +33,12 @@ function refusal.of(problem)
   return kind, reason
 end
 
----Whether a point only ran out of time, and so might be solved on another run.
+---Whether a point only ran out of time or memory, and so might be solved on another run.
 ---@param results table<string, any>
 ---@return boolean
-function refusal.is_timeout(results)
-  return results.failure == "limit" and tostring(results.reason):find("muxq.within", 1, true) ~= nil
+function refusal.is_transient(results)
+  local reason = results.failure == "limit" and tostring(results.reason) or ""
+  return (reason:find("muxq.within", 1, true) or reason:find("not enough memory", 1, true)) ~= nil
 end
 
 ---Raises an error again, saying where in the sweep or search it arose.
