@@ -110,6 +110,11 @@ describe("curves", function()
     assert.same({}, curves)
   end)
 
+  it("may be given a colour", function()
+    assert.matches("#d55e00", one_curve({ x = { 1 }, y = { 1 }, colour = 2 }):svg())
+    fails("invalid", "colour", one_curve, { x = { 1 }, y = { 1 }, colour = "red" })
+  end)
+
   it("refuse bad options", function()
     fails("invalid", "y has 1 values", one_curve, { x = { 1, 2 }, y = { 1 } })
     fails("invalid", "x[1]", one_curve, { x = { "1" }, y = { 1 } })

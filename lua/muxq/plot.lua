@@ -3,6 +3,7 @@
 local check = require("muxq.check")
 local figure = require("muxq.plot.figure")
 local rows = require("muxq.sweep.rows")
+local style = require("muxq.plot.style")
 local text = require("muxq.text")
 
 local plot = {}
@@ -39,6 +40,7 @@ end
 ---@field low? number[] with `high`, a confidence band
 ---@field high? number[]
 ---@field label? string
+---@field colour? integer from 1 to 7, to give related curves one colour
 ---@field draw? "line"|"points"|"steps"
 
 ---@class (exact) muxq.CurvesOptions: muxq.FigureOptions
@@ -59,9 +61,11 @@ local function numbers_of(owner, curve, name)
 end
 
 local function series_of_curve(owner, curve)
-  check.options(owner, curve, { "x", "y", "low", "high", "label", "draw" })
+  check.options(owner, curve, { "x", "y", "low", "high", "label", "draw", "colour" })
   check_band(owner, curve)
   local series = { draw = draw_option(owner, curve.draw) }
+  series.colour = curve.colour ~= nil and check.integer(owner, "colour", curve.colour, { min = 1, max = style.COLOURS })
+    or nil
   series.label = curve.label ~= nil and check.string(owner, "label", curve.label) or nil
   for _, name in ipairs(curve.low == nil and { "x", "y" } or { "x", "y", "low", "high" }) do
     series[name] = numbers_of(owner, curve, name)

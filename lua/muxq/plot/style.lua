@@ -41,6 +41,9 @@ function style.of(series)
   }
 end
 
+---How many colours there are.
+style.COLOURS = #COLOURS
+
 ---The opacity of a confidence band.
 style.BAND_OPACITY = "0.2"
 
