@@ -316,4 +316,5 @@ void mq_open_markov(lua_State *L) {
   mq_class_register(L, &process_class);
   luaL_setfuncs(L, functions, 0);
   mq_open_markov_queue(L);
+  mq_open_markov_fit(L);
 }

@@ -70,17 +70,17 @@ static int queue_wait(lua_State *L) {
   return 1;
 }
 
-static mq_tally find_tally(lua_State *L, question q, mq_subject subject) {
+static mq_outcome find_outcome(lua_State *L, question q, mq_subject subject) {
   mq_call call;
-  mq_tally tally = mq_queue_tally(mq_call_begin(&call, L), q.queue, subject, q.slot);
+  mq_outcome outcome = mq_queue_outcome(mq_call_begin(&call, L), q.queue, subject, q.slot);
   mq_call_end(&call);
-  return tally;
+  return outcome;
 }
 
 static int push_loss(lua_State *L, question q, mq_subject subject) {
-  mq_tally tally = {0, 0};
-  if (q.queue->system.buffer != MQ_NO_BUFFER) tally = find_tally(L, q, subject);
-  lua_pushnumber(L, tally.lost > 0 ? tally.lost / (tally.lost + tally.accepted) : 0);
+  mq_outcome outcome = {0, 0};
+  if (q.queue->system.buffer != MQ_NO_BUFFER) outcome = find_outcome(L, q, subject);
+  lua_pushnumber(L, outcome.lost > 0 ? outcome.lost / (outcome.lost + outcome.accepted) : 0);
   return 1;
 }
 
@@ -99,8 +99,8 @@ static int queue_carried_load(lua_State *L) {
   mq_queue *queue = mq_self(L, &queue_class, 0);
   double carried = queue->load;
   if (queue->system.buffer != MQ_NO_BUFFER && carried > 0) {
-    mq_tally tally = find_tally(L, (question){queue, queue->pattern.slots}, MQ_UNITS);
-    carried *= tally.accepted / (tally.accepted + tally.lost);
+    mq_outcome outcome = find_outcome(L, (question){queue, queue->pattern.slots}, MQ_UNITS);
+    carried *= outcome.accepted / (outcome.accepted + outcome.lost);
   }
   lua_pushnumber(L, fmin(carried, 1));
   return 1;

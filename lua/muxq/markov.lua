@@ -6,6 +6,7 @@ local markov = {
   on_off = core.markov_on_off,
   modulated = core.markov_modulated,
   superpose = core.markov_superpose,
+  fit = core.markov_fit,
   is_process = core.is_process,
 }
 

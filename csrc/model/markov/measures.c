@@ -134,28 +134,28 @@ mq_law *mq_queue_wait(mq_task *task, mq_queue *queue, size_t slot) {
   return wait;
 }
 
-static mq_status sum_tallies(mq_task *task, tour *t, mq_tally *sum) {
+static mq_status sum_outcomes(mq_task *task, tour *t, mq_outcome *sum) {
   const mq_system *system = t->walk.system;
   for (size_t i = 0; i < t->slots; i++) {
     if (i > 0) MQ_TRY(mq_walk_step(task, &t->walk));
     for (size_t s = 0; s < system->states; s++) {
-      mq_tally tally = mq_offsets_tally(&t->offsets[s], &t->walk.backlog, s, system->buffer);
-      sum->accepted += tally.accepted / (double)t->slots;
-      sum->lost += tally.lost / (double)t->slots;
+      mq_outcome outcome = mq_offsets_outcome(&t->offsets[s], &t->walk.backlog, s, system->buffer);
+      sum->accepted += outcome.accepted / (double)t->slots;
+      sum->lost += outcome.lost / (double)t->slots;
     }
   }
   return MQ_OK;
 }
 
-mq_tally mq_queue_tally(mq_task *task, mq_queue *queue, mq_subject subject, size_t slot) {
+mq_outcome mq_queue_outcome(mq_task *task, mq_queue *queue, mq_subject subject, size_t slot) {
   bool whole = slot == queue->pattern.slots;
-  if (whole && queue->tallied[subject]) return queue->tally[subject];
+  if (whole && queue->has_outcome[subject]) return queue->outcome[subject];
   tour t;
-  mq_tally sum = {0, 0};
+  mq_outcome sum = {0, 0};
   if (start_tour(task, queue, slot, &t) == MQ_OK && find_offsets(task, subject, &t) == MQ_OK &&
-      sum_tallies(task, &t, &sum) == MQ_OK && whole) {
-    queue->tally[subject] = sum;
-    queue->tallied[subject] = true;
+      sum_outcomes(task, &t, &sum) == MQ_OK && whole) {
+    queue->outcome[subject] = sum;
+    queue->has_outcome[subject] = true;
   }
   return sum;
 }

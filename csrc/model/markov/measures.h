@@ -8,6 +8,6 @@
 mq_law *mq_queue_occupancy(mq_task *task, mq_queue *queue, size_t slot);
 mq_law *mq_queue_delay(mq_task *task, mq_queue *queue, mq_subject subject, size_t slot);
 mq_law *mq_queue_wait(mq_task *task, mq_queue *queue, size_t slot);
-mq_tally mq_queue_tally(mq_task *task, mq_queue *queue, mq_subject subject, size_t slot);
+mq_outcome mq_queue_outcome(mq_task *task, mq_queue *queue, mq_subject subject, size_t slot);
 
 #endif

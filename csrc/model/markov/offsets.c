@@ -67,16 +67,16 @@ mq_status mq_offsets_find(mq_task *task, const mq_system *system, size_t state, 
   return task->status;
 }
 
-mq_tally mq_offsets_tally(const mq_offsets *offsets, const mq_backlog *backlog, size_t state,
-                          int64_t buffer) {
+mq_outcome mq_offsets_outcome(const mq_offsets *offsets, const mq_backlog *backlog, size_t state,
+                              int64_t buffer) {
   const double *found = mq_backlog_row(backlog, state);
   size_t roomy = (size_t)buffer - offsets->count; /* below this level everything fits */
   double all = offsets->within[offsets->count];
-  if (roomy >= backlog->levels) return (mq_tally){all * mq_backlog_state(backlog, state), 0};
-  mq_tally tally = {all * mq_sum(found, roomy), 0};
+  if (roomy >= backlog->levels) return (mq_outcome){all * mq_backlog_state(backlog, state), 0};
+  mq_outcome outcome = {all * mq_sum(found, roomy), 0};
   for (size_t y = roomy; y < backlog->levels; y++) {
-    tally.accepted += found[y] * offsets->within[(size_t)buffer - y];
-    tally.lost += found[y] * offsets->past[(size_t)buffer - y];
+    outcome.accepted += found[y] * offsets->within[(size_t)buffer - y];
+    outcome.lost += found[y] * offsets->past[(size_t)buffer - y];
   }
-  return tally;
+  return outcome;
 }

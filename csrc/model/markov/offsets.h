@@ -17,7 +17,7 @@ mq_status mq_offsets_find(mq_task *task, const mq_system *system, size_t state, 
                           mq_offsets *offsets);
 
 /* What the buffer accepts and loses of one state's subjects. */
-mq_tally mq_offsets_tally(const mq_offsets *offsets, const mq_backlog *backlog, size_t state,
-                          int64_t buffer);
+mq_outcome mq_offsets_outcome(const mq_offsets *offsets, const mq_backlog *backlog, size_t state,
+                              int64_t buffer);
 
 #endif

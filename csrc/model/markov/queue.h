@@ -10,7 +10,7 @@ typedef enum { MQ_UNITS, MQ_BATCHES, MQ_SUBJECTS } mq_subject;
 /* Subjects a slot. */
 typedef struct {
   double accepted, lost;
-} mq_tally;
+} mq_outcome;
 
 /* A zeroed queue may be cleared. */
 typedef struct {
@@ -31,8 +31,8 @@ typedef struct {
 
   /* Answers about the whole frame. */
   mq_law *occupancy, *delay[MQ_SUBJECTS];
-  mq_tally tally[MQ_SUBJECTS];
-  bool tallied[MQ_SUBJECTS];
+  mq_outcome outcome[MQ_SUBJECTS];
+  bool has_outcome[MQ_SUBJECTS];
 } mq_queue;
 
 /* Checks that the queue is stable, but leaves it unsolved. The buffer may be infinite. */

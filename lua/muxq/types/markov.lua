@@ -119,7 +119,7 @@ function MarkovQueue:slots() end
 ---@field slot? number seconds; with a trace only
 ---@field unit? number bytes; with a trace only
 ---@field counts? number[] the units of each slot, in place of a trace
----@field states? integer the most states; 64 by default
+---@field states? integer the most states; 128 by default
 ---@field scales? number[] the time scales to follow, in slots
 
 ---@class muxq.markov
