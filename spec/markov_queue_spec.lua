@@ -195,6 +195,13 @@ describe("the modulated queue", function()
     end, "1.8", "class")
   end)
 
+  it("knows the greatest occupancy and delay, however unlikely they are", function()
+    local r = queue({ arrivals = on_off(20, 0.01, 0.9), pattern = { 9, 0 }, buffer = 9000 })
+    assert.same({ 9000, 2000, 1999 }, { r:occupancy():max(), r:delay():max(), r:delay(2):max() })
+    r = queue({ arrivals = on_off(100, 0.01, 0.9), pattern = { 100 } })
+    assert.same({ 100, 1 }, { r:occupancy():max(), r:delay():max() })
+  end)
+
   it("handles silence and a buffer of nothing", function()
     local r = queue({ arrivals = on_off(5, 0, 0.5), buffer = 3 })
     assert.same({ 0, 0, 0, 0 }, { r:loss(), r:batch_loss(), r:carried_load(), r:occupancy():mean() })

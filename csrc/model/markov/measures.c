@@ -2,8 +2,11 @@
  * the first slot's law is kept, and the others are reached by walking through the frame. */
 #include "model/markov/measures.h"
 
+#include <math.h>
+
 #include "dist/algebra.h"
 #include "model/markov/offsets.h"
+#include "model/markov/peaks.h"
 #include "model/markov/walk.h"
 #include "model/slotted/delays.h"
 #include "numeric/kernels.h"
@@ -14,7 +17,7 @@ static const double CUT = 1e-42;
 /* A walk through the slots that a question covers. */
 typedef struct {
   mq_walk walk;
-  size_t slots;
+  size_t first, slots;
   mq_offsets *offsets; /* by state */
 } tour;
 
@@ -22,6 +25,7 @@ static mq_status start_tour(mq_task *task, mq_queue *queue, size_t slot, tour *t
   MQ_TRY(mq_queue_solve(task, queue));
   bool whole = slot == queue->pattern.slots;
   bool resumes = !whole && queue->bookmark.levels > 0 && queue->bookmark_slot <= slot;
+  t->first = whole ? 0 : slot;
   t->slots = whole ? queue->pattern.slots : 1;
   MQ_TRY(mq_walk_begin(task, &t->walk, &queue->system, resumes ? &queue->bookmark : &queue->first,
                        resumes ? queue->bookmark_slot : 0, queue->negligible));
@@ -39,6 +43,20 @@ static mq_status find_offsets(mq_task *task, mq_subject subject, tour *t) {
     MQ_TRY(mq_offsets_find(task, system, s, subject, &t->offsets[s]));
   }
   return MQ_OK;
+}
+
+/* A table that fades out has stopped short of the true maximum. */
+static mq_law *make_law(mq_task *task, const mq_queue *queue, const tour *t, const mq_table *table,
+                        bool is_delay) {
+  mq_law *law = mq_law_table(task, table);
+  if (!law || isinf(law->max) || mq_law_mass(task, law, law->max) > 1e-30) return law;
+  mq_peaks peaks = {0, 0};
+  if (mq_peaks_find(task, queue, t->first, t->slots, &peaks) == MQ_OK) {
+    law->max = fmax(law->max, is_delay ? peaks.delay : peaks.occupancy);
+    return law;
+  }
+  mq_law_release(law);
+  return NULL;
 }
 
 /* Hands out a law of the whole frame, and keeps a reference to it. */
@@ -72,7 +90,7 @@ mq_law *mq_queue_occupancy(mq_task *task, mq_queue *queue, size_t slot) {
     return NULL;
   }
   mq_table table = {"occupancy", 0, sum.at, sum.levels, sum.period, sum.decay, CUT};
-  mq_law *law = mq_law_table(task, &table);
+  mq_law *law = make_law(task, queue, &t, &table, false);
   return slot == slots ? remember(&queue->occupancy, law) : law;
 }
 
@@ -123,7 +141,7 @@ mq_law *mq_queue_delay(mq_task *task, mq_queue *queue, mq_subject subject, size_
   mq_table table = mq_delays_table(&delays);
   table.name = subject == MQ_UNITS ? "delay" : "batch delay";
   table.cut = CUT;
-  mq_law *law = mq_law_table(task, &table);
+  mq_law *law = make_law(task, queue, &t, &table, true);
   return whole ? remember(&queue->delay[subject], law) : law;
 }
 
