@@ -95,7 +95,7 @@ lint: $(STYLUA)
 	@$(call on_files,%.lua,luacheck --quiet)
 	@$(call on_files,%.lua,$(STYLUA) --check)
 	@$(call on_files,%.c %.h,clang-format --dry-run --Werror)
-	@$(call on_files,csrc/%.c,printf '%s\n') | xargs -r -P "$$(nproc)" -I{} \
+	@printf '%s\n' $(filter csrc/%.c,$(FILES)) | xargs -r -P "$$(nproc)" -I{} \
 	  clang-tidy --quiet {} -- $(OWN_CFLAGS) $(LUA_CFLAGS) -fno-caret-diagnostics
 
 format: $(STYLUA)

@@ -114,8 +114,10 @@ static mq_status atoms_points(mq_task *task, mq_law *law, double omitted, mq_poi
   const atom_law *a = (atom_law *)law;
   MQ_TRY(mq_points_reserve(task, (double)a->count, points));
   memcpy(points->values, a->values, a->count * sizeof(double));
-  for (size_t i = 0; i < a->count; i++) points->weights[i] = weight(a, i) / a->total;
-  return mq_points_tidy(task, points);
+  for (size_t i = 0; i < a->count; i++) points->weights[i] = weight(a, i);
+  MQ_TRY(mq_points_tidy(task, points));
+  for (size_t i = 0; i < points->count; i++) points->weights[i] /= a->total;
+  return MQ_OK;
 }
 
 static void atoms_destroy(mq_law *law) { mq_pool_clear(&((atom_law *)law)->adopted); }

@@ -51,9 +51,18 @@ static double integrated(const counting_law *c, double k, bool lower) {
 /* No sum of terms lifts a value this small to the least double. */
 static bool vanishes(double log_first) { return log_first < -800; }
 
+static bool is_geometric(const counting_law *c) {
+  return c->family == NEGATIVE_BINOMIAL && c->count == 1;
+}
+
+static double log_geometric_tail(const counting_law *c, double k) {
+  return mq_log_binomial(0, k + 1, c->p, c->q);
+}
+
 static double counting_cdf(mq_task *task, mq_law *law, double k) {
   (void)task;
   const counting_law *c = (counting_law *)law;
+  if (is_geometric(c)) return -expm1(log_geometric_tail(c, k));
   double log_first = log_term(c, k), term = 1, sum = 1;
   if (vanishes(log_first) && k <= c->mode) return 0;
   for (int i = 1; i <= MAX_TERMS; i++) {
@@ -67,6 +76,7 @@ static double counting_cdf(mq_task *task, mq_law *law, double k) {
 
 static double counting_tail(mq_task *task, mq_law *law, double k) {
   const counting_law *c = (counting_law *)law;
+  if (is_geometric(c)) return exp(log_geometric_tail(c, k));
   if (k + 1 < c->mode) return 1 - counting_cdf(task, law, k); /* under half, so nothing cancels */
   if (k > 1e30) return 0;
   double log_first = log_term(c, k + 1), term = 1, sum = 1;
@@ -193,5 +203,5 @@ mq_law *mq_law_counting_times(mq_task *task, const mq_law *law, double copies) {
 
 long double mq_law_geometric_ratio(const mq_law *law) {
   const counting_law *c = mq_law_is_counting(law) ? (const counting_law *)law : NULL;
-  return c && c->family == NEGATIVE_BINOMIAL && c->count == 1 ? c->q : 0;
+  return c && is_geometric(c) ? c->q : 0;
 }

@@ -1,7 +1,7 @@
 /* Random values of any law, by inverting its tail. */
 #include <math.h>
 
-#include "dist/law.h"
+#include "dist/algebra.h"
 #include "numeric/random.h"
 
 /* Far below the least uniform number that can be drawn. */
@@ -33,6 +33,8 @@ static mq_status tabulate_tails(mq_task *task, mq_law *law, mq_points *tails) {
 
 /* A search of the tail costs about as much as a thousand table entries. */
 static bool table_pays(mq_task *task, mq_law *law, size_t count) {
+  double factor, offset;
+  law = mq_law_unwrap(law, &factor, &offset);
   if (law->support != MQ_INTEGER) return false;
   mq_window window = mq_law_window(task, law, UNREACHED);
   return window.high - window.low < fmin(1000 * (double)count, 1e7);

@@ -1,6 +1,5 @@
 /* A block of levels depends only on the nearest exits. So wide laws are stepped through a short
- * copy of their heads, and then brought up to date by the block's transfer polynomials, which runs
- * at the speed of a convolution rather than that of memory.
+ * copy of their heads, and then brought up to date several levels at a pass, in registers.
  *
  * Rounding that leaks mass from one end to the other acts as a false drift, and would tell on the
  * far tail with the square of the levels. So the chances of leaving each way are carried apart, in
@@ -13,30 +12,21 @@
 
 #include "numeric/kernels.h"
 
-enum { BLOCK = MQ_EXITS_BLOCK, WIDE = 3 * BLOCK };
+enum { BLOCK = MQ_EXITS_BLOCK, WIDE = 2 * BLOCK };
 
 /* The laws that are stepped: `sliding` is the one whose walker crosses the interval. */
 typedef struct {
   double sliding[WIDE + BLOCK], staying[WIDE];
-  double mixes[BLOCK][4];
+  double mixes[4 * BLOCK]; /* of (staying, sliding) */
   size_t count;
   bool whole;
 } head;
 
-/* Coefficient s of [from] in each walker's polynomial weighs old exits s levels further down. */
-typedef struct {
-  double bottom[2][BLOCK + 1], top[2][2 * BLOCK + 1];
-} transfer;
-
 mq_status mq_exits_new(mq_task *task, mq_exits *exits, size_t up_count, size_t down_count) {
-  size_t up = up_count + BLOCK, down = down_count + BLOCK, spare = mq_max_size(up, down);
-  double *space = mq_vector(task, 2 * (up + down + spare));
-  if (!space) return mq_failure(task);
-  double *rest = space + 2 * (up + down);
-  *exits = (mq_exits){.up = {space, space + up, up_count},
-                      .down = {space + 2 * up, space + 2 * up + down, down_count},
-                      .spare = {rest, rest + spare}};
-  return MQ_OK;
+  size_t up = up_count + MQ_LATTICE_PADDING, down = down_count + MQ_LATTICE_PADDING;
+  *exits = (mq_exits){.up = {mq_vector(task, up), mq_vector(task, up), up_count},
+                      .down = {mq_vector(task, down), mq_vector(task, down), down_count}};
+  return task->status;
 }
 
 static void lump(double *law, size_t count, size_t kept) {
@@ -104,58 +94,34 @@ static mq_exit_stage step(mq_exits *e, head *up, head *down, size_t level) {
   double down_masses[] = {mq_sum(down->staying, down->count), mq_sum(top_down, down->count)};
   long double rises = split_off(&e->up_chance.bottom, bottom_up[-1], up_masses[0]);
   long double falls = split_off(&e->down_chance.top, top_down[-1], down_masses[1]);
-  double *m = up->mixes[level], *mirror = down->mixes[level];
+  double m[4], *down_mix = down->mixes + 4 * level;
   mix_chances(e, rises, falls, m);
-  memcpy(mirror, m, sizeof up->mixes[level]);
+  memcpy(down_mix, m, sizeof m);
   hold(m, up_masses[0], up_masses[1], &e->up_chance.bottom);
   hold(m + 2, up_masses[0], up_masses[1], &e->up_chance.top);
-  hold(mirror, down_masses[0], down_masses[1], &e->down_chance.bottom);
-  hold(mirror + 2, down_masses[0], down_masses[1], &e->down_chance.top);
+  hold(down_mix, down_masses[0], down_masses[1], &e->down_chance.bottom);
+  hold(down_mix + 2, down_masses[0], down_masses[1], &e->down_chance.top);
+  for (size_t i = 0; i < 4; i++) up->mixes[4 * level + i] = m[3 - i];
   mq_mix(bottom_up, up->staying, m, up->count);
-  mq_mix(down->staying, top_down, mirror, down->count);
+  mq_mix(down->staying, top_down, down_mix, down->count);
   return (mq_exit_stage){
       {m[0], m[1], m[2], m[3]}, (double)e->up_chance.top, (double)e->down_chance.top};
 }
 
-static void build_transfer(transfer *t, const head *h, size_t levels) {
-  memset(t, 0, sizeof *t);
-  t->bottom[0][0] = t->top[1][levels] = 1;
-  for (size_t i = 0; i < levels; i++) {
-    for (int from = 0; from < 2; from++) {
-      mq_mix(t->bottom[from], t->top[from] + (levels - 1 - i), h->mixes[i], i + 2);
-    }
-  }
-}
-
-/* Upwards it is the bottom walker's exits that slide, so the coefficients apply in reverse. */
-static void apply_transfer(const head *h, size_t levels, mq_exit_laws *laws, bool upwards,
-                           double *const *spare) {
-  transfer t;
-  build_transfer(&t, h, levels);
-  const double *old[2] = {laws->bottom, laws->top};
-  for (int to = 0; to < 2; to++) {
-    memset(spare[to], 0, laws->count * sizeof(double));
-    for (int from = 0; from < 2; from++) {
-      const double *taps = to == 0 ? t.bottom[from] : t.top[from];
-      if (upwards) {
-        mq_filter(spare[to], laws->count, old[from] + levels, taps, levels + 1);
-      } else {
-        mq_correlate(spare[to], laws->count, old[from], taps, levels + 1);
-      }
-    }
-  }
-  memcpy(laws->bottom, spare[0], laws->count * sizeof(double));
-  memcpy(laws->top, spare[1], laws->count * sizeof(double));
-}
-
-static void catch_up(const head *h, size_t levels, mq_exits *exits, bool upwards) {
-  mq_exit_laws *laws = upwards ? &exits->up : &exits->down;
-  if (!h->whole) {
-    apply_transfer(h, levels, laws, upwards, exits->spare);
+static void catch_up(const head *h, size_t levels, double *sliding, double *staying, size_t count) {
+  if (h->whole) {
+    memcpy(sliding, h->sliding + levels, count * sizeof(double));
+    memcpy(staying, h->staying, count * sizeof(double));
     return;
   }
-  memcpy(upwards ? laws->bottom : laws->top, h->sliding + levels, h->count * sizeof(double));
-  memcpy(upwards ? laws->top : laws->bottom, h->staying, h->count * sizeof(double));
+  size_t level = 0;
+  for (; level + MQ_LATTICE_STAGES <= levels; level += MQ_LATTICE_STAGES) {
+    mq_lattice(staying, sliding, h->mixes + 4 * level, count);
+  }
+  for (; level < levels; level++) {
+    memmove(sliding, sliding + 1, count * sizeof(double));
+    mq_mix(staying, sliding, h->mixes + 4 * level, count);
+  }
 }
 
 static mq_exit_chances chances_of(mq_exit_laws laws) {
@@ -174,7 +140,7 @@ mq_status mq_exits_widen(mq_task *task, mq_exits *exits, size_t levels, size_t r
   take_head(&up, exits->up.bottom, exits->up.top, exits->up.count, levels);
   take_head(&down, exits->down.top, exits->down.bottom, exits->down.count, levels);
   for (size_t i = 0; i < levels; i++) stages[i] = step(exits, &up, &down, i);
-  catch_up(&up, levels, exits, true);
-  catch_up(&down, levels, exits, false);
+  catch_up(&up, levels, exits->up.bottom, exits->up.top, exits->up.count);
+  catch_up(&down, levels, exits->down.top, exits->down.bottom, exits->down.count);
   return mq_work(task, (double)levels * (double)(500 + exits->up.count + exits->down.count));
 }

@@ -26,7 +26,6 @@ typedef struct {
 typedef struct {
   mq_exit_laws up, down;
   mq_exit_chances up_chance, down_chance;
-  double *spare[2];
 } mq_exits;
 
 /* What adding one level did. */

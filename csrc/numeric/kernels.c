@@ -29,6 +29,10 @@ void mq_axpy(double *y, double factor, const double *x, size_t count) {
 
 void mq_mix(double *x, double *y, const double m[4], size_t count) { best()->mix(x, y, m, count); }
 
+void mq_lattice(double *x, double *y, const double *mixes, size_t count) {
+  best()->lattice(x, y, mixes, count);
+}
+
 void mq_correlate(double *out, size_t count, const double *x, const double *taps, size_t width) {
   best()->correlate(out, count, x, taps, 1, width);
 }

@@ -44,6 +44,11 @@ void mq_axpy(double *y, double factor, const double *x, size_t count);
 /* (x, y) = (m[0] x + m[1] y, m[2] x + m[3] y): one stage of a lattice filter. */
 void mq_mix(double *x, double *y, const double m[4], size_t count);
 
+/* For each of MQ_LATTICE_STAGES mixes in turn: moves y one place towards its start, then mixes. The
+ * diagonals are positive, and both arrays go on with MQ_LATTICE_PADDING zeros. */
+enum { MQ_LATTICE_STAGES = 8, MQ_LATTICE_PADDING = 32 };
+void mq_lattice(double *x, double *y, const double *mixes, size_t count);
+
 /* out[i] += sum over j < width of taps[j] * x[i + j], for i < count. */
 void mq_correlate(double *out, size_t count, const double *x, const double *taps, size_t width);
 

@@ -22,46 +22,50 @@ static double tilted(double probability, double exponent) {
 }
 
 /* Entry k is the chance of the step k - (fall.count - 1). */
-static mq_status net_steps(mq_task *task, mq_walk walk, mq_span *steps) {
+static mq_status net_steps(mq_task *task, mq_walk walk, double **steps) {
   size_t count = walk.rise.count + walk.fall.count - 1;
   double *mirrored = mq_vector(task, walk.fall.count), *net = mq_vector(task, count);
   if (!mirrored || !net) return mq_failure(task);
   for (size_t k = 0; k < walk.fall.count; k++) mirrored[k] = walk.fall.at[walk.fall.count - 1 - k];
-  *steps = (mq_span){net, count};
+  *steps = net;
   return mq_convolve(task, net, walk.rise, (mq_span){mirrored, walk.fall.count});
 }
 
 static mq_status tilt_moves(mq_task *task, mq_walk walk, mq_ladder *ladder, moves *m) {
-  mq_span steps;
+  double *steps;
   MQ_TRY(net_steps(task, walk, &steps));
-  size_t zero = walk.fall.count - 1, last = mq_span_last(steps);
-  *m = (moves){NULL, NULL, 0, 0};
+  size_t zero = walk.fall.count - 1, count = zero + walk.rise.count;
+  for (size_t k = 0; k < count; k++) {
+    steps[k] = k == zero ? 0 : tilted(steps[k], ladder->decay * ((double)k - (double)zero));
+  }
+  double moving = mq_sum(steps, count);
+  size_t first = mq_min_size(zero, mq_span_first((mq_span){steps, count}));
+  size_t last = mq_span_last((mq_span){steps, count});
   if (last <= zero) return MQ_OK;
-  size_t grain = ladder->grain = mq_span_grain(steps, zero, 0);
+  size_t grain = ladder->grain = mq_span_grain((mq_span){steps, count}, zero, 0);
   m->up_count = (last - zero) / grain;
-  m->down_count = (zero - mq_span_first(steps)) / grain;
+  m->down_count = (zero - first) / grain;
   m->up = mq_vector(task, m->up_count + m->down_count);
   if (!m->up) return mq_failure(task);
   m->down = m->up + m->up_count;
-  for (size_t j = 0, by = grain; j < m->up_count; j++, by += grain) {
-    m->up[j] = tilted(steps.at[zero + by], ladder->decay * (double)by);
-  }
-  for (size_t j = 0, by = grain; j < m->down_count; j++, by += grain) {
-    m->down[j] = tilted(steps.at[zero - by], -ladder->decay * (double)by);
-  }
-  size_t all = m->up_count + m->down_count;
-  mq_scale(m->up, 1 / mq_sum(m->up, all), all);
+  for (size_t j = 0; j < m->up_count; j++) m->up[j] = steps[zero + (j + 1) * grain] / moving;
+  for (size_t j = 0; j < m->down_count; j++) m->down[j] = steps[zero - (j + 1) * grain] / moving;
   return MQ_OK;
 }
 
-static void close_heights(const mq_exits *exits, size_t count, double *heights) {
-  double returning = mq_sum(exits->down.top, exits->down.count);
-  memcpy(heights, exits->up.top, count * sizeof(double));
-  mq_axpy(heights, returning / mq_sum(exits->up.bottom, count), exits->up.bottom, count);
+typedef struct {
+  double *heights;
+  double returning; /* the share that was estimated */
+} closure;
+
+static void close_heights(const mq_exits *exits, size_t count, closure *c) {
+  c->returning = (double)exits->down_chance.top;
+  memcpy(c->heights, exits->up.top, count * sizeof(double));
+  mq_axpy(c->heights, c->returning / mq_sum(exits->up.bottom, count), exits->up.bottom, count);
 }
 
 /* The closed heights for an interval of `levels` levels, and for one of twice as many. */
-static mq_status estimate(mq_task *task, const moves *m, size_t levels, double *heights[2]) {
+static mq_status estimate(mq_task *task, const moves *m, size_t levels, closure *pair) {
   mq_mark mark = mq_pool_mark(&task->scratch);
   size_t down_count = mq_min_size(m->down_count, 2 * levels + m->up_count);
   mq_exits exits;
@@ -76,13 +80,16 @@ static mq_status estimate(mq_task *task, const moves *m, size_t levels, double *
     mq_exit_stage stages[MQ_EXITS_BLOCK];
     MQ_TRY(mq_exits_widen(task, &exits, MQ_EXITS_BLOCK, 2 * levels - done + m->up_count, stages));
     done += MQ_EXITS_BLOCK;
-    if (done % levels == 0) close_heights(&exits, m->up_count, heights[done / levels - 1]);
+    if (done % levels == 0) close_heights(&exits, m->up_count, &pair[done / levels - 1]);
   }
   mq_pool_rewind(&task->scratch, mark);
   return MQ_OK;
 }
 
-static bool agree(const double *a, const double *b, size_t count) {
+/* In an interval narrower than a step, agreement counts only if the estimated share has changed. */
+static bool agree(const closure *pair, size_t count, size_t levels) {
+  const double *a = pair[0].heights, *b = pair[1].heights;
+  if (levels < count && pair[1].returning > 0.99 * pair[0].returning) return false;
   for (size_t j = 0; j < count; j++) {
     if (!(fabs(a[j] - b[j]) <= SETTLED * b[j] + 1e-290)) return false;
   }
@@ -101,15 +108,15 @@ mq_status mq_ladder_heights(mq_task *task, mq_walk walk, double decay, mq_ladder
   moves m = {NULL, NULL, 0, 0};
   if (isfinite(decay)) MQ_TRY(tilt_moves(task, walk, ladder, &m));
   if (m.up_count == 0) return MQ_OK;
-  double *heights[2] = {mq_vector(task, m.up_count), mq_vector(task, m.up_count)};
-  if (!heights[0] || !heights[1]) return mq_failure(task);
-  for (size_t levels = (m.up_count / MQ_EXITS_BLOCK + 1) * MQ_EXITS_BLOCK;; levels *= 3) {
-    double width = (double)(1000 + m.up_count + mq_min_size(m.down_count, levels));
+  closure pair[] = {{mq_vector(task, m.up_count), 0}, {mq_vector(task, m.up_count), 0}};
+  if (!pair[0].heights || !pair[1].heights) return mq_failure(task);
+  for (size_t levels = (m.up_count / 27 / MQ_EXITS_BLOCK + 1) * MQ_EXITS_BLOCK;; levels *= 3) {
+    double width = (double)(1000 + m.up_count + mq_min_size(m.down_count, levels + m.up_count));
     if (2 * (double)levels * width > MAX_OPERATIONS) return too_slow(task, m.up_count);
-    MQ_TRY(estimate(task, &m, levels, heights));
-    if (agree(heights[0], heights[1], m.up_count)) break;
+    MQ_TRY(estimate(task, &m, levels, pair));
+    if (agree(pair, m.up_count, levels)) break;
   }
-  ladder->tilted = (mq_span){heights[1], m.up_count};
+  ladder->tilted = (mq_span){pair[1].heights, m.up_count};
   return MQ_OK;
 }
 
@@ -121,35 +128,52 @@ static bool is_flat(const double *values, size_t width) {
   return true;
 }
 
-/* Moves the renewal values to a table twice as long, and continues them to its end. */
-static mq_status renew(mq_task *task, mq_span reversed, double **values, size_t *count) {
-  size_t known = *count;
-  double *longer = mq_vector(task, *count = 2 * known + 2 * reversed.count);
-  if (!longer) return mq_failure(task);
-  memcpy(longer, *values, known * sizeof(double));
-  mq_pool_give_back(&task->scratch, *values);
-  *values = longer;
-  for (size_t k = known; k < *count; k++) {
-    size_t terms = mq_min_size(k, reversed.count);
-    longer[k] = mq_dot(reversed.at + (reversed.count - terms), longer + (k - terms), terms);
+/* Adds to values[middle .. high) what reaches them in one climb from values[low .. middle). */
+static mq_status pass_on(mq_task *task, mq_span heights, double *values, size_t low, size_t middle,
+                         size_t high) {
+  return mq_convolve_range(task, values + middle, middle - low - 1, high - middle,
+                           (mq_span){values + low, middle - low}, heights);
+}
+
+/* Completes values[low .. high), which hold what comes from below them. Halving turns the
+ * recurrence into convolutions. */
+static mq_status renew(mq_task *task, mq_span heights, double *values, size_t low, size_t high) {
+  if (high - low > 256 && heights.count > 256) {
+    size_t middle = low + (high - low) / 2;
+    MQ_TRY(renew(task, heights, values, low, middle));
+    MQ_TRY(pass_on(task, heights, values, low, middle, high));
+    return renew(task, heights, values, middle, high);
+  }
+  for (size_t k = low; k + 1 < high; k++) {
+    size_t terms = mq_min_size(heights.count, high - k - 1);
+    mq_axpy(values + k + 1, values[k], heights.at, terms);
     MQ_TRY(mq_work(task, 20 + (double)terms));
   }
   return MQ_OK;
 }
 
+static mq_status lengthen(mq_task *task, mq_span heights, double **values, size_t *count) {
+  size_t known = *count;
+  double *longer = mq_vector(task, *count = 2 * known + heights.count + heights.count / 4);
+  if (!longer) return mq_failure(task);
+  memcpy(longer, *values, known * sizeof(double));
+  mq_pool_give_back(&task->scratch, *values);
+  *values = longer;
+  MQ_TRY(pass_on(task, heights, longer, 0, known, *count));
+  return renew(task, heights, longer, known, *count);
+}
+
 mq_status mq_ladder_maximum(mq_task *task, const mq_ladder *ladder, mq_maximum *maximum) {
   size_t width = ladder->tilted.count, count = 1;
-  double *reversed = mq_vector(task, width), *values = mq_vector(task, 1);
-  if (!reversed || !values) return mq_failure(task);
-  for (size_t j = 0; j < width; j++) reversed[j] = ladder->tilted.at[width - 1 - j];
+  double *values = mq_vector(task, 1), decay = ladder->decay * (double)ladder->grain;
+  if (!values) return mq_failure(task);
   values[0] = 1;
-  double decay = ladder->decay * (double)ladder->grain;
   bool geometric = false;
   while (width > 0 && !geometric && (count == 1 || decay * (double)count < 710)) {
     if ((double)count > MAX_LEVELS || (double)count * (double)width > MAX_OPERATIONS) {
       return too_slow(task, width);
     }
-    MQ_TRY(renew(task, (mq_span){reversed, width}, &values, &count));
+    MQ_TRY(lengthen(task, ladder->tilted, &values, &count));
     geometric = is_flat(values + count - width, width);
   }
   for (size_t k = 1; k < count; k++) values[k] *= exp(-decay * (double)k);

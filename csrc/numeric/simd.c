@@ -10,11 +10,14 @@
 
 /* The tiles are as large as the register file allows. */
 #if defined(__AVX512F__)
+#include <immintrin.h>
 enum { LANES = 8, TILE_VECTORS = 4 };
 #elif defined(__AVX2__)
 enum { LANES = 4, TILE_VECTORS = 2 };
+#define NEXT_LANES 1, 2, 3, 4
 #else
 enum { LANES = 2, TILE_VECTORS = 2 };
+#define NEXT_LANES 1, 2
 #endif
 enum { TILE_ROWS = 6, TILE_COLUMNS = TILE_VECTORS * LANES, PANEL_DEPTH = 128 };
 enum { STRIP = 8, TAP_GROUP = 4, CHAINS = 4 };
@@ -84,6 +87,51 @@ static void mix(double *x, double *y, const double m[4], size_t count) {
     double u = x[i], v = y[i];
     x[i] = xx * u + xy * v;
     y[i] = yx * u + yy * v;
+  }
+}
+
+/* The vector that starts one entry into `low`, which `high` follows. */
+INLINE vector slid(vector low, vector high) {
+#if defined(__AVX512F__)
+  return (vector)_mm512_alignr_epi64((__m512i)high, (__m512i)low, 1);
+#elif defined(__clang__)
+  return __builtin_shufflevector(low, high, NEXT_LANES);
+#else
+  typedef int64_t lanes __attribute__((vector_size(sizeof(vector))));
+  return __builtin_shuffle(low, high, (lanes){NEXT_LANES});
+#endif
+}
+
+/* All the stages run in registers. Their diagonals are put off to the end, which halves the work.
+ */
+static void lattice(double *x, double *y, const double *mixes, size_t count) {
+  double x_scale = 1, y_scale = 1, to_x[MQ_LATTICE_STAGES], to_y[MQ_LATTICE_STAGES];
+  for (size_t s = 0; s < MQ_LATTICE_STAGES; s++, mixes += 4) {
+    to_x[s] = mixes[1] / mixes[0] * (y_scale / x_scale);
+    to_y[s] = mixes[2] / mixes[3] * (x_scale / y_scale);
+    x_scale *= mixes[0];
+    y_scale *= mixes[3];
+  }
+  vector above[MQ_LATTICE_STAGES] = {{0}}, u[TILE_VECTORS], v[TILE_VECTORS];
+  for (size_t tile = (count + TILE_COLUMNS - 1) / TILE_COLUMNS; tile-- > 0;) {
+    double *xs = x + tile * TILE_COLUMNS, *ys = y + tile * TILE_COLUMNS;
+    UNROLLED for (size_t i = 0; i < TILE_VECTORS; i++) {
+      u[i] = load(xs + i * LANES);
+      v[i] = load(ys + i * LANES);
+    }
+    UNROLLED for (size_t s = 0; s < MQ_LATTICE_STAGES; s++) {
+      UNROLLED for (size_t i = 1; i <= TILE_VECTORS; i++) {
+        size_t at = TILE_VECTORS - i;
+        vector moved = slid(v[at], above[s]);
+        above[s] = v[at];
+        v[at] = moved + to_y[s] * u[at];
+        u[at] += to_x[s] * moved;
+      }
+    }
+    UNROLLED for (size_t i = 0; i < TILE_VECTORS; i++) {
+      store(xs + i * LANES, x_scale * u[i]);
+      store(ys + i * LANES, y_scale * v[i]);
+    }
   }
 }
 
@@ -196,4 +244,4 @@ static void gemm(mq_matrix c, mq_matrix a, mq_matrix b, size_t rows, size_t colu
   }
 }
 
-const mq_simd MQ_SIMD_TABLE = {sum, dot, scale, axpy, mix, correlate, gemm};
+const mq_simd MQ_SIMD_TABLE = {sum, dot, scale, axpy, mix, lattice, correlate, gemm};

@@ -75,33 +75,43 @@ static double restoring(const mq_interval *interval, size_t stage, const double 
   return mass > 1e-280 ? interval->stages[stage].top_up / mass : 1;
 }
 
+/* The top walker's upward exits for the stages from one checkpoint to the next. */
+typedef struct {
+  double *rows, *factors, *room;
+  size_t stride;
+} segment;
+
+static void replay(const mq_interval *interval, size_t start, size_t end, const segment *s) {
+  mq_climb climb = mq_climb_from(interval, start, end - start, s->room);
+  for (size_t n = start; n < end; n++) {
+    mq_climb_step(interval, &climb);
+    memcpy(s->rows + (n - start) * s->stride, climb.up.top, climb.up.count * sizeof(double));
+    bool complete = climb.up.count == interval->width;
+    s->factors[n - start] = complete ? restoring(interval, n, climb.up.top) : 1;
+  }
+}
+
 mq_status mq_interval_visits(mq_task *task, const mq_interval *interval, size_t levels,
                              const mq_launch *launches, size_t count) {
   if (levels == 0) return MQ_OK;
   mq_mark mark = mq_pool_mark(&task->scratch);
-  size_t width = interval->width, spacing = mq_min_size(interval->spacing, levels);
-  size_t rows_size = spacing * width;
-  double *rows = mq_reserve(task, &task->scratch, rows_size + mq_climb_room(interval, spacing),
-                            sizeof(double));
+  size_t spacing = mq_min_size(interval->spacing, levels), stride = (interval->width + 7) / 8 * 8;
+  size_t room = mq_climb_room(interval, spacing);
+  double *rows = mq_reserve(task, &task->scratch, spacing * (stride + 1) + room, sizeof(double));
   if (!rows) return mq_failure(task);
+  segment s = {rows, rows + spacing * stride + room, rows + spacing * stride, stride};
   for (size_t i = 0; i < count; i++) enter_first_visits(interval, levels, launches[i]);
   for (size_t end = levels, start; end > 0; end = start) {
     start = (end - 1) / interval->spacing * interval->spacing;
-    mq_climb climb = mq_climb_from(interval, start, end - start, rows + rows_size);
-    for (size_t n = start; n < end; n++) {
-      mq_climb_step(interval, &climb);
-      memcpy(rows + (n - start) * width, climb.up.top, climb.up.count * sizeof(double));
-    }
+    replay(interval, start, end, &s);
     for (size_t n = end; n-- > start;) {
-      size_t terms = mq_min_size(width, levels - 1 - n);
-      const double *row = rows + (n - start) * width;
-      double restore = terms == width ? restoring(interval, n, row) : 1;
+      size_t terms = mq_min_size(interval->width, levels - 1 - n);
       for (size_t i = 0; i < count; i++) {
         double *visits = launches[i].visits + n;
-        *visits += restore * mq_dot(row, visits + 1, terms);
+        *visits += s.factors[n - start] * mq_dot(rows + (n - start) * stride, visits + 1, terms);
       }
     }
-    MQ_TRY(mq_work(task, (double)spacing * (double)(200 + 2 * width)));
+    MQ_TRY(mq_work(task, (double)spacing * (double)(200 + 2 * stride)));
   }
   mq_pool_rewind(&task->scratch, mark);
   return MQ_OK;

@@ -93,7 +93,17 @@ static mq_law *last_position(mq_task *task, const mq_batch *queue) {
       mq_convolve_range(task, weights + 1, 0, s.result.count - 1, s.before, non_empty) != MQ_OK) {
     return NULL;
   }
-  if (mq_sum(weights, s.result.count) == 0) return nothing_accepted(task, queue, "whole batch");
+  double share = mq_sum(weights, s.result.count);
+  if (share == 0) return nothing_accepted(task, queue, "whole batch");
+  s.result.cut /= share;
+  if (s.result.cut > 1e-36 || share < 1e-260) {
+    mq_task_record(
+        task, MQ_INACCURATE,
+        "batch_delay: only %.1e of the batches are accepted whole, too few to know their "
+        "delay; lower the load, or use delay()",
+        share);
+    return NULL;
+  }
   s.result.name = "position";
   s.result.weights = weights;
   return mq_batch_result(task, &queue->model, &s.result, 0);

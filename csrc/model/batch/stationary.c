@@ -10,52 +10,16 @@
 #include "dist/table.h"
 #include "model/batch/interval.h"
 #include "model/batch/steps.h"
+#include "model/batch/tables.h"
 #include "numeric/kernels.h"
 #include "numeric/ladder.h"
 
-static const double OMITTED = 1e-50, MAX_OPERATIONS = 2e11, MAX_ZONE = 60000;
-static const double UNDERFLOW_EXPONENT = 720;
-enum { SMALL_BUFFER = 127 };
+static const double MAX_OPERATIONS = 2e11, MAX_ZONE = 60000;
 
-typedef struct {
-  mq_walk walk;
-  double decay; /* of the chance of climbing; 0 if it does not decay, or was not needed */
-} tables;
-
-/* Gaps that would drain more than the queue can ever hold are all alike. */
-static mq_status tabulate_gaps(mq_task *task, const mq_batch_model *m, tables *t) {
-  double needed = mq_batch_reach(task, m->gap, OMITTED, ceil((m->buffer + 1) / m->servers));
-  double full = fmin(m->buffer + 1, m->servers * needed), sizes = (double)t->walk.rise.count;
-  double exact_drift = mq_law_mean(task, m->size) - m->servers * mq_law_mean(task, m->gap);
-  double reach = fmin(full, 32 * sizes + 4096);
-  for (;;) {
-    MQ_TRY(mq_batch_tabulate(task, m->gap, m->servers, reach, &t->walk.fall));
-    if (m->buffer <= SMALL_BUFFER) return MQ_OK;
-    bool complete = reach == full && isinf(m->buffer);
-    t->decay = mq_walk_decay(task, t->walk, complete ? exact_drift : mq_walk_drift(t->walk));
-    if (reach == full || !(t->decay * (reach - 2 * sizes) < UNDERFLOW_EXPONENT))
-      return task->status;
-    reach = fmin(full, 4 * reach);
-  }
-}
-
-/* Rare large sizes may be how the queue most likely gets long: weigh them by the decay. */
-static bool sizes_suffice(mq_task *task, const mq_batch_model *m, const tables *t) {
-  double reach = (double)t->walk.rise.count - 1;
-  if (reach >= fmin(m->buffer + 1, m->size->max)) return true;
-  double beyond = mq_law_tail(task, m->size, reach - 1);
-  return beyond == 0 || log(beyond) + t->decay * (reach - mq_law_mean(task, m->size)) < -55;
-}
-
-static mq_status tabulate(mq_task *task, const mq_batch_model *m, tables *t) {
-  static const double depths[] = {1e-50, 1e-100, 1e-200, 1e-305};
-  for (size_t i = 0; i < sizeof depths / sizeof depths[0]; i++) {
-    double reach = mq_batch_reach(task, m->size, depths[i], m->buffer + 1);
-    MQ_TRY(mq_batch_tabulate(task, m->size, 1, reach, &t->walk.rise));
-    MQ_TRY(tabulate_gaps(task, m, t));
-    if (sizes_suffice(task, m, t)) break;
-  }
-  return task->status;
+/* The table less its last entry, if that only stands for the rest of the tail. */
+static mq_span without_lump(mq_span table, double max) {
+  if ((double)table.count - 1 < max) table.count--;
+  return table;
 }
 
 /* Rounding of the inputs shifts the drift, and that tells once for each step across `levels`. */
@@ -84,8 +48,11 @@ static mq_status coarsen(mq_task *task, mq_span *law, size_t grain, size_t beyon
 /* The lattice that the queue, starting empty, never leaves. */
 static size_t grain_of(const mq_batch_model *m, mq_walk walk) {
   size_t levels = (size_t)m->buffer + 1, grain = m->policy == MQ_PARTIAL ? levels - 1 : 0;
-  grain = mq_span_grain((mq_span){walk.rise.at, mq_min_size(walk.rise.count, levels)}, 0, grain);
-  grain = mq_span_grain((mq_span){walk.fall.at, mq_min_size(walk.fall.count, levels)}, 0, grain);
+  mq_span laws[] = {without_lump(walk.rise, m->size->max),
+                    without_lump(walk.fall, m->servers * m->gap->max)};
+  for (int i = 0; i < 2; i++) {
+    grain = mq_span_grain((mq_span){laws[i].at, mq_min_size(laws[i].count, levels)}, 0, grain);
+  }
   return grain > 0 ? grain : 1;
 }
 
@@ -94,17 +61,17 @@ typedef struct {
   size_t grain, first, count;
 } level_range;
 
-static level_range levels_to_solve(mq_task *task, const mq_batch_model *m, const tables *t,
+static level_range levels_to_solve(mq_task *task, const mq_batch_model *m, const mq_batch_tables *t,
                                    double *decay) {
   size_t grain = grain_of(m, t->walk), all = (size_t)m->buffer / grain + 1;
   double margin = 2 * (double)t->walk.rise.count;
   *decay = t->decay;
-  bool overloaded = t->decay == 0 && m->buffer > SMALL_BUFFER;
+  bool overloaded = t->decay == 0 && m->buffer > MQ_SMALL_BUFFER;
   if (overloaded) {
     *decay = mq_walk_decay(task, (mq_walk){t->walk.fall, t->walk.rise}, -mq_walk_drift(t->walk));
     margin += 2 * (double)t->walk.fall.count;
   }
-  double needed = (UNDERFLOW_EXPONENT / *decay + margin) / (double)grain + 1;
+  double needed = (MQ_UNDERFLOW_EXPONENT / *decay + margin) / (double)grain + 1;
   size_t count = needed < (double)all ? (size_t)needed : all;
   return (level_range){grain, overloaded ? all - count : 0, count};
 }
@@ -126,8 +93,19 @@ static mq_status check_work(mq_task *task, const mq_batch_model *m, mq_walk walk
       m->buffer, sizes, gaps, MAX_OPERATIONS);
 }
 
+/* Units that every batch brings and every gap takes away only lower the ceiling. */
+static void drop_common_part(mq_walk *walk, size_t *levels, double **visits) {
+  size_t common = mq_min_size(mq_span_first(walk->rise), mq_span_first(walk->fall));
+  common = mq_min_size(common, *levels - 1);
+  walk->rise = (mq_span){walk->rise.at + common, walk->rise.count - common};
+  walk->fall = (mq_span){walk->fall.at + common, walk->fall.count - common};
+  *levels -= common;
+  *visits += common;
+}
+
 static mq_status find_visits(mq_task *task, const mq_batch_model *m, mq_walk walk, size_t levels,
                              double *visits) {
+  if (m->policy == MQ_PARTIAL) drop_common_part(&walk, &levels, &visits);
   MQ_TRY(check_work(task, m, walk, levels));
   mq_interval interval;
   MQ_TRY(mq_interval_build(task, walk, levels, &interval));
@@ -138,7 +116,8 @@ static mq_status find_visits(mq_task *task, const mq_batch_model *m, mq_walk wal
   return mq_interval_visits(task, &interval, levels, &launch, 1);
 }
 
-static mq_status solve_finite(mq_task *task, mq_batch *queue, const tables *t, mq_table *table) {
+static mq_status solve_finite(mq_task *task, mq_batch *queue, const mq_batch_tables *t,
+                              mq_table *table) {
   const mq_batch_model *m = &queue->model;
   double decay;
   level_range range = levels_to_solve(task, m, t, &decay);
@@ -160,7 +139,8 @@ static mq_status solve_finite(mq_task *task, mq_batch *queue, const tables *t, m
   return MQ_OK;
 }
 
-static mq_status solve_unlimited(mq_task *task, mq_batch *queue, const tables *t, mq_table *table) {
+static mq_status solve_unlimited(mq_task *task, mq_batch *queue, const mq_batch_tables *t,
+                                 mq_table *table) {
   queue->error = rounding_error(task, &queue->model, 70 / t->decay);
   if (!(queue->error <= 1e-6)) {
     return mq_fail(task, MQ_INACCURATE,
@@ -170,7 +150,11 @@ static mq_status solve_unlimited(mq_task *task, mq_batch *queue, const tables *t
   }
   mq_ladder ladder;
   mq_maximum maximum;
-  MQ_TRY(mq_ladder_heights(task, t->walk, t->decay, &ladder));
+  /* A lump is negligible once tilted, and might lie off the lattice. */
+  const mq_batch_model *m = &queue->model;
+  mq_walk walk = {without_lump(t->walk.rise, m->size->max),
+                  without_lump(t->walk.fall, m->servers * m->gap->max)};
+  MQ_TRY(mq_ladder_heights(task, walk, t->decay, &ladder));
   MQ_TRY(mq_ladder_maximum(task, &ladder, &maximum));
   if ((double)maximum.weights.count * (double)ladder.grain > 2 * MQ_MAX_ENTRIES) {
     return mq_fail(task, MQ_LIMIT,
@@ -209,11 +193,11 @@ mq_status mq_batch_solve(mq_task *task, const mq_batch_model *model, mq_batch *q
   mq_law_retain(model->gap);
   mq_law_retain(model->size);
   MQ_TRY(check_load(task, queue));
-  tables t = {.decay = 0};
-  MQ_TRY(tabulate(task, model, &t));
+  mq_batch_tables t = {.decay = 0};
+  MQ_TRY(mq_batch_choose_tables(task, queue, &t));
   queue->size_reach = t.walk.rise.count - 1;
   queue->error = rounding_error(task, model, 0);
-  mq_table table = {"occupancy at arrival", 0, &certain, 1, 0, 0, model->size->cut};
+  mq_table table = {"occupancy at arrival", 0, &certain, 1, 0, 0, model->size->cut + t.cut};
   /* Otherwise every gap empties the queue, which starts empty. */
   if (mq_span_last(t.walk.rise) > mq_span_first(t.walk.fall)) {
     MQ_TRY((isinf(model->buffer) ? solve_unlimited : solve_finite)(task, queue, &t, &table));

@@ -1,0 +1,75 @@
+#include "model/batch/tables.h"
+
+#include <math.h>
+
+#include "dist/algebra.h"
+#include "dist/families.h"
+#include "model/batch/steps.h"
+
+#define EARLY 1e-22
+#define OMITTED 1e-50
+static const double WIDE_LAW = 2000;
+
+/* A wide parametric law has no holes, which a rare value alone could fill: so where the queue
+ * drains, its tail matters only beside the bulk. */
+static bool may_cut_early(mq_task *task, const mq_batch *queue, mq_law *law) {
+  double factor, offset, rate;
+  mq_law *inner = mq_law_unwrap(law, &factor, &offset);
+  return (mq_law_is_counting(inner) || mq_law_batch_size(inner, &rate)) && queue->load < 1 &&
+         mq_batch_reach(task, law, EARLY, queue->model.buffer + 1) > WIDE_LAW;
+}
+
+/* In overload only a long gap makes room for a whole batch, so go deep while that is cheap. */
+static double gaps_needed(mq_task *task, const mq_batch *queue, mq_batch_tables *t) {
+  const mq_batch_model *m = &queue->model;
+  double ceiling = ceil((m->buffer + 1) / m->servers);
+  double omitted = may_cut_early(task, queue, m->gap) ? EARLY : OMITTED;
+  double needed = mq_batch_reach(task, m->gap, omitted, ceiling);
+  if (queue->load < 1 || needed >= fmin(ceiling, m->gap->max)) return needed;
+  if (needed < WIDE_LAW / 4) return mq_batch_reach(task, m->gap, 1e-305, ceiling);
+  t->cut = OMITTED;
+  return needed;
+}
+
+/* Gaps that would drain more than the queue can ever hold are all alike. */
+static mq_status tabulate_gaps(mq_task *task, const mq_batch_model *m, double needed,
+                               mq_batch_tables *t) {
+  double full = fmin(m->buffer + 1, m->servers * needed), sizes = (double)t->walk.rise.count;
+  double exact_drift = mq_law_mean(task, m->size) - m->servers * mq_law_mean(task, m->gap);
+  double reach = fmin(full, 4 * sizes + 4096);
+  for (;;) {
+    MQ_TRY(mq_batch_tabulate(task, m->gap, m->servers, reach, &t->walk.fall));
+    if (m->buffer <= MQ_SMALL_BUFFER) return MQ_OK;
+    bool complete = reach == full && isinf(m->buffer);
+    t->decay = mq_walk_decay(task, t->walk, complete ? exact_drift : mq_walk_drift(t->walk));
+    if (reach == full || !(t->decay * (reach - 2 * sizes) < MQ_UNDERFLOW_EXPONENT))
+      return task->status;
+    reach = fmin(full, 8 * reach);
+  }
+}
+
+/* Rare large sizes may be how the queue most likely gets long: weigh them by the decay. */
+static bool sizes_suffice(mq_task *task, const mq_batch_model *m, const mq_batch_tables *t) {
+  double reach = (double)t->walk.rise.count - 1;
+  if (reach >= fmin(m->buffer + 1, m->size->max)) return true;
+  double beyond = mq_law_tail(task, m->size, reach - 1);
+  return beyond == 0 || log(beyond) + t->decay * (reach - mq_law_mean(task, m->size)) < -42;
+}
+
+mq_status mq_batch_choose_tables(mq_task *task, const mq_batch *queue, mq_batch_tables *t) {
+  static const double depths[] = {EARLY, 1e-32, OMITTED, 1e-100, 1e-200, 1e-305};
+  const mq_batch_model *m = &queue->model;
+  double gaps = gaps_needed(task, queue, t);
+  for (size_t i = may_cut_early(task, queue, m->size) ? 0 : 2; i < 6; i++) {
+    double reach = mq_batch_reach(task, m->size, depths[i], m->buffer + 1);
+    MQ_TRY(mq_batch_tabulate(task, m->size, 1, reach, &t->walk.rise));
+    MQ_TRY(tabulate_gaps(task, m, gaps, t));
+    if (sizes_suffice(task, m, t)) break;
+    /* With no loss to find, the promise needs no more. */
+    if (isinf(m->buffer) && depths[i] <= OMITTED && reach > WIDE_LAW) {
+      t->cut = depths[i];
+      break;
+    }
+  }
+  return task->status;
+}
