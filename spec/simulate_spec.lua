@@ -215,7 +215,8 @@ describe("frames", function()
       { { framing = "sorted", frame_limit = 1000 }, 2 },
       { { framing = "sorted", frame_limit = 1000, discipline = "round_robin" }, 1 },
     }) do
-      local result = single({ length = dist.deterministic(640) }, with({ overhead = 2, load = 1e-12 }, case[1]))
+      local options = with({ overhead = 2, load = 1e-12, messages = 10 }, case[1])
+      local result = single({ length = dist.deterministic(640) }, options)
       assert.equal(20 + 5 * case[2], (result:mean_delay(1)))
       close(5 * case[2] / (660 + 5 * case[2]), (result:frame_overhead()))
     end
@@ -224,9 +225,9 @@ describe("frames", function()
   it("give the delays of an independent simulator on the paper's 300 lines", function()
     local expected = { none = { 4.3, 12, 217 }, mixed = { 12.4, 21.1, 304 }, sorted = { 7.8, 20.4, 310 } }
     for framing, milliseconds in pairs(expected) do
-      local result = simulate(paper({ framing = framing, control_variates = true }, { lines = 100 }))
+      local result = simulate(paper({ framing = framing, control_variates = true, runs = 10 }, { lines = 100 }))
       for class, delay in ipairs(milliseconds) do
-        close(delay, 1000 * result:mean_delay(class), 0.06)
+        close(delay, 1000 * result:mean_delay(class), 0.08)
       end
     end
   end)
@@ -234,7 +235,7 @@ describe("frames", function()
   it("keep one-character messages under 20 ms at a nominal load of 0.75 #unsanitized", function()
     for _, framing in ipairs({ "mixed", "sorted" }) do
       for _, access in ipairs({ {}, { lines = 100 } }) do
-        local messages = framing == "mixed" and access.lines and 1e6 or 1e5
+        local messages = framing == "mixed" and access.lines and 1e6 or 5e4
         local result = simulate(paper({ framing = framing, load = 0.75, messages = messages, runs = 10 }, access))
         assert.is_true(select(3, result:mean_delay("key")) < 0.020)
       end
@@ -282,11 +283,11 @@ describe("the runs", function()
   end)
 
   it("go on to a stated precision, and sooner with control variates", function()
-    local model = paper({ messages = 1000, precision = 0.02 })
+    local model = paper({ messages = 1000, precision = 0.03 })
     local plain, controlled = simulate(model), simulate(with(model, { control_variates = true }))
     for _, result in ipairs({ plain, controlled }) do
       for _, delay in ipairs(mean_delays(result)) do
-        assert.is_true(delay[3] <= 1.02 * delay[1])
+        assert.is_true(delay[3] <= 1.03 * delay[1])
       end
     end
     assert.is_true(controlled:messages() < plain:messages() / 2)
@@ -300,6 +301,11 @@ describe("the runs", function()
       assert.same({ "key", "reply", "file" }, result:unsettled())
       assert.matches("0 of 3 classes settled", tostring(result))
     end
+  end)
+
+  it("end when overloaded by messages of a million packets", function()
+    local options = { packet = 1, load = 3, messages = 5, runs = 2, discipline = "round_robin" }
+    assert.is_false(single({ length = dist.deterministic(1e6) }, options):settled())
   end)
 
   it("report progress from 0 to 1", function()

@@ -26,7 +26,7 @@ static bool may_go_on(mq_task *task, crew *team) {
 
 static void work_on(mq_task *task, crew *team, mq_run *run) {
   const mq_shift *shift = team->shift;
-  mq_leg *leg = mq_leg_begin(shift->plan, run, shift->target, shift->most);
+  mq_leg *leg = mq_leg_begin(shift->plan, run, shift->target);
   if (!leg) {
     run->end = MQ_OUT_OF_MEMORY;
     return;

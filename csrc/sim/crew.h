@@ -11,7 +11,7 @@ typedef struct {
   const mq_plan *plan;
   mq_run *runs;
   size_t run_count, threads;
-  uint64_t target, most; /* messages; see mq_leg_begin */
+  uint64_t target; /* messages of each leg */
 
   /* Called often, on the calling thread, with the share of the work that is done. A failure stops
    * the runs. */

@@ -4,6 +4,10 @@
 
 enum { FIRST_ROOM = 256, SLICE = 4096 };
 
+/* A leg may overrun its target by its own length, in messages and in slices, but by at least these
+ * many; and PATIENCE times as far if the model is known to be stable. */
+enum { LEAST_OVERRUN = 200000, LEAST_SLICES = 2500, PATIENCE = 30 };
+
 static void *take(mq_leg *leg, size_t count, size_t size) {
   void *memory = mq_pool_take(&leg->pool, count * size);
   if (!memory) leg->run.end = MQ_OUT_OF_MEMORY;
@@ -22,11 +26,11 @@ static void equip(mq_leg *leg) {
   if (leg->run.end == MQ_RUNNING) mq_arrivals_start(arrivals);
 }
 
-mq_leg *mq_leg_begin(const mq_plan *plan, const mq_run *run, uint64_t target, uint64_t most) {
+mq_leg *mq_leg_begin(const mq_plan *plan, const mq_run *run, uint64_t target) {
   mq_pool pool = {{NULL, NULL}, NULL};
   mq_leg *leg = mq_pool_take(&pool, sizeof *leg);
   if (!leg) return NULL;
-  *leg = (mq_leg){.run = *run, .plan = plan, .pool = pool, .target = target, .most = most};
+  *leg = (mq_leg){.run = *run, .plan = plan, .pool = pool, .target = target};
   leg->run.end = MQ_RUNNING;
   for (size_t i = 0; i < plan->trunk->class_count; i++) {
     leg->at_start[i] = run->tallies[i].finished;
@@ -97,17 +101,28 @@ static void checkpoint(mq_leg *leg, bool keep_previous) {
   }
 }
 
+static bool overruns(uint64_t count, uint64_t due, uint64_t least, const mq_plan *plan) {
+  return count > due + (due > least ? due : least) * (plan->surely_stable ? PATIENCE : 1);
+}
+
+static bool is_overdue(const mq_leg *leg) {
+  return overruns(leg->messages, leg->target, LEAST_OVERRUN, leg->plan) ||
+         overruns(leg->slices, leg->slices_to_target, LEAST_SLICES, leg->plan);
+}
+
 bool mq_leg_advance(mq_leg *leg) {
   const mq_plan *plan = leg->plan;
   if (leg->run.end != MQ_RUNNING) return false;
   bool simple = plan->source_count == 0 && plan->layout.framing == MQ_UNFRAMED;
   (simple ? mq_serve_poisson : mq_serve_channels)(leg, SLICE);
-  if (leg->run.end == MQ_RUNNING && leg->messages >= leg->most) leg->run.end = MQ_CUT_SHORT;
+  leg->slices++;
+  if (leg->messages < leg->target) leg->slices_to_target = leg->slices;
+  if (leg->run.end == MQ_RUNNING && is_overdue(leg)) leg->run.end = MQ_CUT_SHORT;
   if (leg->run.end == MQ_CUT_SHORT) {
     checkpoint(leg, false); /* so that `early` dates from a quarter to a half of the leg */
-  } else if (leg->messages > leg->next_checkpoint) {
+  } else if (leg->slices >= leg->next_checkpoint) {
     checkpoint(leg, true);
-    leg->next_checkpoint = 2 * leg->messages;
+    leg->next_checkpoint = 2 * leg->slices;
   }
   return leg->run.end == MQ_RUNNING;
 }

@@ -69,16 +69,17 @@ typedef struct {
   mq_pool pool;
   double now;
   double quiet_from; /* a line is in mid-message until then */
-  uint64_t messages, target, most, next_checkpoint;
+  uint64_t messages, target;
+  uint64_t slices, slices_to_target, next_checkpoint;
   mq_ring ring;
   mq_frame frame;
   mq_delays at_start[MQ_MAX_CLASSES];
   mq_arrivals arrivals;
 } mq_leg;
 
-/* A leg that ends at the first regeneration after `target` messages, or else after `most`. It is on
- * the system allocator; NULL if there is no memory. */
-mq_leg *mq_leg_begin(const mq_plan *plan, const mq_run *run, uint64_t target, uint64_t most);
+/* A leg that ends at the first regeneration after `target` messages, unless that takes too long. It
+ * is on the system allocator; NULL if there is no memory. */
+mq_leg *mq_leg_begin(const mq_plan *plan, const mq_run *run, uint64_t target);
 
 /* Simulates for a fraction of a millisecond. Returns whether the leg goes on. */
 bool mq_leg_advance(mq_leg *leg);

@@ -7,10 +7,6 @@
 enum { MAX_TALLIES = 8192 };
 static const double MOST_PACKETS = 1e13, PROGRESS_SECONDS = 0.1;
 
-/* A leg may overrun by its own length, but at least by LEAST_OVERRUN messages, before it is cut
- * short; and PATIENCE times as far if the model is known to be stable. */
-static const double LEAST_OVERRUN = 200000, PATIENCE = 30;
-
 /* An overloaded class's mean delay at least doubles between the two checkpoints of a leg. */
 static const double UNSETTLED_GROWTH = 1.35;
 
@@ -104,13 +100,11 @@ static mq_verdict judge(const mq_simulation *simulation, const mq_plan *plan, si
 
 static mq_status run_leg(mq_task *task, mq_simulation *simulation, const mq_plan *plan,
                          watcher *state) {
-  double overrun = fmax(state->leg, LEAST_OVERRUN) * (plan->surely_stable ? PATIENCE : 1);
   mq_shift shift = {.plan = plan,
                     .runs = simulation->runs,
                     .run_count = simulation->run_count,
                     .threads = state->effort.threads,
                     .target = (uint64_t)state->leg,
-                    .most = (uint64_t)(state->leg + overrun),
                     .watch = watch,
                     .context = state};
   MQ_TRY(mq_crew_work(task, &shift));

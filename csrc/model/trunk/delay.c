@@ -25,11 +25,12 @@ mq_status mq_trunk_check_stable(mq_task *task, const mq_trunk *trunk) {
 /* What the rounding of the load itself does to a wait. */
 static double rounding_error(double load) { return 2 * DBL_EPSILON / (1 - load); }
 
-static mq_status check_error(mq_task *task, double load, double error) {
+static mq_status check_error(mq_task *task, double load, double solver_error) {
+  double error = solver_error + rounding_error(load);
   if (error <= (load > 1 - 1e-4 ? 1e-6 : 1e-9)) return task->status;
   return mq_fail(task, MQ_INACCURATE,
                  "at a load of %.15g with overhead, the delays have a relative error of %.1g; "
-                 "move the load further from 1",
+                 "move the load further from 1, or bring packets and lengths nearer in size",
                  load, error);
 }
 
@@ -38,7 +39,7 @@ static double fifo_wait(mq_task *task, const mq_trunk *trunk) {
   for (size_t i = 0; i < trunk->class_count; i++) {
     squares += trunk->classes[i].rate * trunk->classes[i].wire_square;
   }
-  check_error(task, trunk->load, rounding_error(trunk->load));
+  check_error(task, trunk->load, 0);
   return (double)(squares / (2 * (1 - trunk->load)));
 }
 
@@ -46,7 +47,7 @@ static double priority_wait(mq_task *task, mq_trunk_analysis *analysis) {
   mq_trunk *trunk = &analysis->trunk;
   if (analysis->priority_wait) return *analysis->priority_wait;
   mq_passes passes;
-  if (check_error(task, trunk->first_load, rounding_error(trunk->first_load)) != MQ_OK) return NAN;
+  if (check_error(task, trunk->first_load, 0) != MQ_OK) return NAN;
   if (mq_passes_tabulate(task, trunk, 0, &passes) != MQ_OK) return NAN;
   double wait = mq_priority_wait(task, trunk, &passes);
   if (task->status != MQ_OK) return NAN;
@@ -57,12 +58,10 @@ static double priority_wait(mq_task *task, mq_trunk_analysis *analysis) {
 
 static mq_status solve_rounds(mq_task *task, const mq_trunk *trunk, double least, mq_passes *passes,
                               mq_rounds *rounds) {
-  MQ_TRY(check_error(task, trunk->load, rounding_error(trunk->load)));
+  MQ_TRY(check_error(task, trunk->load, 0));
   MQ_TRY(mq_passes_tabulate(task, trunk, least, passes));
-  MQ_TRY(mq_trunk_has_priority(trunk) ? mq_rounds_with_priority(task, trunk, passes, rounds)
-                                      : mq_rounds_plain(task, trunk, passes, rounds));
-  rounds->error += rounding_error(trunk->load);
-  return check_error(task, trunk->load, rounds->error);
+  return mq_trunk_has_priority(trunk) ? mq_rounds_with_priority(task, trunk, passes, rounds)
+                                      : mq_rounds_plain(task, trunk, passes, rounds);
 }
 
 static long double discrete_wait(mq_packets packets, mq_points points, const double *pass_waits) {
@@ -95,6 +94,7 @@ static mq_status solve_classes(mq_task *task, mq_trunk_analysis *analysis) {
   mq_passes passes;
   mq_rounds rounds;
   MQ_TRY(solve_rounds(task, trunk, 0, &passes, &rounds));
+  MQ_TRY(check_error(task, trunk->load, rounds.error));
   double *waits = mq_alloc(task, &trunk->pool, trunk->class_count + passes.count, sizeof(double));
   if (!waits) return mq_failure(task);
   double *totals = waits + trunk->class_count;
@@ -111,7 +111,7 @@ static mq_status solve_classes(mq_task *task, mq_trunk_analysis *analysis) {
   analysis->class_waits = waits;
   analysis->pass_waits = totals;
   analysis->pass_count = passes.count;
-  analysis->error = rounds.error;
+  analysis->error = rounds.error + rounding_error(trunk->load);
   return MQ_OK;
 }
 
@@ -136,33 +136,49 @@ double mq_trunk_class_wait(mq_task *task, mq_trunk_analysis *analysis, size_t cl
   return solve_classes(task, analysis) == MQ_OK ? analysis->class_waits[class] : NAN;
 }
 
-static bool has_levelled(const double *waits, size_t count, double level, double tolerance) {
-  for (size_t pass = count / 2; pass < count; pass++) {
-    if (fabs(waits[pass] - level) > tolerance * level) return false;
-  }
-  return true;
+/* The limit of the waits: a message that stays for ever gets the share 1 - load of the trunk. */
+static double level_wait(const mq_trunk *trunk) {
+  const mq_packet *last = mq_packet_of(trunk->packets, trunk->packets.count);
+  return (last->size + last->overhead) * trunk->load / (1 - trunk->load);
 }
 
-/* Lengthens the table until it holds the message, or its waits have reached their limit: that of a
- * message which stays for ever, and so gets the share 1 - load of the trunk. */
+/* How far the waits of passes end / 2 to end stray from their limit, over how far they may. */
+static double unevenness(const mq_trunk *trunk, const double *waits, size_t end) {
+  double level = level_wait(trunk), most = 0;
+  for (size_t pass = end / 2; pass < end; pass++) most = fmax(most, fabs(waits[pass] - level));
+  return most / (level * (1e-10 + 10 * rounding_error(trunk->load)) + DBL_MIN);
+}
+
+/* Whether they can level off in the longest table, even at four times their recent pace. */
+static bool may_level_off(const mq_trunk *trunk, const double *waits, size_t count) {
+  double late = unevenness(trunk, waits, count), early = unevenness(trunk, waits, count / 2);
+  double quarters = 2 * (MQ_MAX_PASSES / (double)count - 1);
+  return count < MQ_MAX_PASSES && (late >= early || late * pow(late / early, 4 * quarters) <= 1);
+}
+
+/* Lengthens the table until it holds the message, or its waits have levelled off. */
 static double long_message_wait(mq_task *task, const mq_trunk_analysis *analysis, double needed) {
   const mq_trunk *trunk = &analysis->trunk;
-  const mq_packet *last = mq_packet_of(trunk->packets, trunk->packets.count);
-  double level = (last->size + last->overhead) * trunk->load / (1 - trunk->load);
-  double tolerance = 1e-10 + 10 * rounding_error(trunk->load);
   mq_mark mark = mq_pool_mark(&task->scratch);
   for (size_t count = 4 * analysis->pass_count + 256;; count *= 4) {
     mq_passes passes;
     mq_rounds rounds;
-    double least = count / 4 < MQ_MAX_PASSES ? fmin((double)count, MQ_MAX_PASSES) : needed;
-    if (solve_rounds(task, trunk, fmin(least, needed), &passes, &rounds) != MQ_OK) return NAN;
+    double least = fmin(fmin((double)count, MQ_MAX_PASSES), needed);
+    if (solve_rounds(task, trunk, least, &passes, &rounds) != MQ_OK) return NAN;
+    if (check_error(task, trunk->load, rounds.total_error) != MQ_OK) return NAN;
     double rest = needed - (double)passes.count;
-    if (rest == 0 || has_levelled(rounds.waits, passes.count, level, tolerance)) {
+    if (rest == 0 || unevenness(trunk, rounds.waits, passes.count) <= 1) {
       accumulate(rounds.waits, rounds.waits, passes.count);
-      return rounds.waits[passes.count - 1] + rest * level;
+      return rounds.waits[passes.count - 1] + rest * level_wait(trunk);
     }
+    if (needed > MQ_MAX_PASSES && !may_level_off(trunk, rounds.waits, passes.count)) break;
     mq_pool_rewind(&task->scratch, mark);
   }
+  mq_task_record(
+      task, MQ_LIMIT,
+      "length takes %.6g packets, but at this load the limit is %d; ask for a shorter one", needed,
+      MQ_MAX_PASSES);
+  return NAN;
 }
 
 double mq_trunk_message_wait(mq_task *task, mq_trunk_analysis *analysis, double length) {

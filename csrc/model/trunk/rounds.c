@@ -167,15 +167,18 @@ static mq_status set_up(mq_task *task, const mq_passes *passes, equations *syste
   return renew(task, system);
 }
 
-/* Returns the largest relative change. */
-static double correct(double *waits, const double *correction, size_t size) {
-  double change = 0;
+/* The size of the correction stands for the error. */
+static void correct(mq_rounds *rounds, const double *correction, size_t size) {
+  const double negligible = 1e-280;
+  double changes = 0;
+  rounds->error = 0;
   for (size_t i = 0; i < size; i++) {
-    waits[i] += correction[i];
-    double relative = fabs(correction[i]) / (fabs(waits[i]) + 1e-280);
-    if (relative > change || isnan(relative)) change = relative;
+    rounds->waits[i] += correction[i];
+    double relative = fabs(correction[i]) / (fabs(rounds->waits[i]) + negligible);
+    if (relative > rounds->error || isnan(relative)) rounds->error = relative;
+    changes += fabs(correction[i]);
   }
-  return change;
+  rounds->total_error = changes / (fabs(mq_sum(rounds->waits, size)) + negligible);
 }
 
 static mq_status refine(mq_task *task, const equations *system, const double *constants,
@@ -188,7 +191,7 @@ static mq_status refine(mq_task *task, const equations *system, const double *co
     mq_axpy(correction, 1, constants, system->size);
     MQ_TRY(undo_convolution(task, system, correction));
     MQ_TRY(mq_gmres(task, matrix, correction, 1e-12));
-    rounds->error = correct(rounds->waits, correction, system->size);
+    correct(rounds, correction, system->size);
     if (rounds->error < 1e-11 || (round > 1 && rounds->error > previous / 4)) break;
     previous = rounds->error;
   }

@@ -8,7 +8,7 @@
  * as its series is. */
 typedef struct {
   double *waits;
-  double error; /* an estimate of the largest relative error */
+  double error, total_error; /* estimated, and relative: of the worst wait, and of their sum */
 } mq_rounds;
 
 /* Both take a load below 1, and leave the waits in scratch memory. The second changes `passes`. */
