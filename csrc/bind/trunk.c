@@ -18,7 +18,7 @@ static double class_time(lua_State *L, mq_trunk_analysis *analysis, size_t class
   mq_call call;
   double wait = mq_trunk_class_wait(mq_call_begin(&call, L), analysis, class);
   mq_call_end(&call);
-  if (with_overhead) wait += (double)analysis->trunk.classes[class].overhead;
+  if (with_overhead) wait += analysis->trunk.classes[class].overhead;
   return wait / analysis->trunk.byte_rate;
 }
 
@@ -55,7 +55,7 @@ static int trunk_message_delay(lua_State *L) {
 static int trunk_effective_length(lua_State *L) {
   const mq_trunk *trunk = &self(L, 1)->trunk;
   size_t class = mq_check_trunk_class(L, 2, "effective_length", trunk);
-  return mq_return_number(L, (double)(trunk->classes[class].mean + trunk->classes[class].overhead));
+  return mq_return_number(L, trunk->classes[class].mean + trunk->classes[class].overhead);
 }
 
 static int trunk_rate(lua_State *L) {

@@ -11,9 +11,9 @@ static mq_status build_feed(mq_task *task, const mq_trunk *trunk, const double *
                             mq_feed *feed) {
   for (size_t i = 0; i < trunk->class_count; i++) {
     const mq_trunk_class *class = &trunk->classes[i];
-    long double square = class->square + class->overhead * (2 * class->mean + class->overhead);
-    feed->work += (double)(shares[i] * (class->mean + class->overhead));
-    feed->work_square += (double)(shares[i] * square);
+    double square = class->square + class->overhead * (2 * class->mean + class->overhead);
+    feed->work += shares[i] * (class->mean + class->overhead);
+    feed->work_square += shares[i] * square;
   }
   return mq_message_table_build(task, trunk, shares, &feed->messages);
 }
@@ -40,7 +40,7 @@ static mq_status plan_lines(mq_task *task, mq_plan *plan, size_t index) {
   const mq_trunk_class *class = &plan->trunk->classes[index];
   const mq_access *access = &plan->layout.access[index];
   mq_feed *feed = &plan->feeds[index];
-  double sending = (double)class->mean * access->byte_time, shares[MQ_MAX_CLASSES] = {0};
+  double sending = class->mean * access->byte_time, shares[MQ_MAX_CLASSES] = {0};
   feed->mean_cycle = (double)access->lines / class->rate;
   feed->mean_gap = feed->mean_cycle - sending;
   if (!(feed->mean_gap > 0)) {
@@ -58,7 +58,7 @@ static mq_status plan_sources(mq_task *task, mq_plan *plan) {
   for (size_t i = 0; i < plan->trunk->class_count; i++) {
     const mq_trunk_class *class = &plan->trunk->classes[i];
     const mq_access *access = &plan->layout.access[i];
-    plan->overheads[i] = (double)class->overhead;
+    plan->overheads[i] = class->overhead;
     if (access->lines > 0 && sends(class)) MQ_TRY(plan_lines(task, plan, i));
     if (access->trace && sends(class)) {
       plan->feeds[i].mean_gap = 1 / (class->rate * mq_mean_trace_gap(access->trace));
@@ -95,10 +95,10 @@ static void judge_loads(mq_plan *plan) {
   least_expansion(plan, &by_packets, &by_frames);
   for (size_t i = 0; i < trunk->class_count; i++) {
     const mq_trunk_class *class = &trunk->classes[i];
-    double data = class->rate * (double)class->mean, lines = (double)plan->layout.access[i].lines;
+    double data = class->rate * class->mean, lines = (double)plan->layout.access[i].lines;
     if (!mq_shares_channels(plan, i)) {
-      separate += by_frames * (data + class->rate * (double)class->overhead);
-      first += by_frames * class->rate * (double)class->first_work;
+      separate += by_frames * (data + class->rate * class->overhead);
+      first += by_frames * class->rate * class->first_work;
       continue;
     }
     lined += by_frames * by_packets * data;

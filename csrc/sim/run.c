@@ -71,7 +71,6 @@ bool mq_leg_grow_frame(mq_leg *leg) {
 void mq_leg_reset_clock(mq_leg *leg) {
   mq_arrivals_shift(&leg->arrivals, leg->now);
   leg->run.elapsed += leg->now;
-  leg->quiet_from -= leg->now;
   leg->now = 0;
 }
 

@@ -68,8 +68,8 @@ typedef struct {
   const mq_plan *plan;
   mq_pool pool;
   double now;
-  double quiet_from; /* a line is in mid-message until then */
   uint64_t messages, target;
+  uint64_t next_scan; /* of the lines, in messages */
   uint64_t slices, slices_to_target, next_checkpoint;
   mq_ring ring;
   mq_frame frame;

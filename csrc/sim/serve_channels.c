@@ -167,15 +167,16 @@ static void send_packet(mq_leg *leg, choice chosen) {
   if (layout->framing == MQ_UNFRAMED || frame->bytes > limit) close_frame(leg);
 }
 
-/* With the trunk idle too, the model starts afresh, as gaps have no memory. */
+/* With the trunk idle too, the model starts afresh, as gaps have no memory. Scans are spaced so
+ * that they add a constant to the cost of a message. */
 static bool lines_are_quiet(mq_leg *leg) {
-  if (leg->now < leg->quiet_from) return false;
-  const mq_source *sources = leg->arrivals.sources;
-  for (const mq_source *source = sources; source < sources + leg->plan->source_count; source++) {
-    if (source->first > leg->now) continue;
-    leg->quiet_from = fmax(leg->quiet_from, mq_source_complete(leg->plan, source));
+  const size_t lines_per_message = 64, count = leg->plan->source_count;
+  if (leg->messages < leg->next_scan) return false;
+  leg->next_scan = leg->messages + 1 + count / lines_per_message;
+  for (size_t i = 0; i < count; i++) {
+    if (leg->arrivals.sources[i].first <= leg->now) return false;
   }
-  return leg->now >= leg->quiet_from;
+  return true;
 }
 
 static void idle(mq_leg *leg) {

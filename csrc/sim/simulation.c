@@ -32,7 +32,7 @@ static mq_status check_size(mq_task *task, const mq_simulation *simulation, doub
   double packets = 0;
   for (const mq_trunk_class *class = trunk->classes; class < trunk->classes + trunk->class_count;
        class ++) {
-    packets += class->share * mq_pass_count(trunk->packets, (double)class->mean);
+    packets += class->share * mq_pass_count(trunk->packets, class->mean);
   }
   packets *= messages * (double)simulation->run_count;
   if (packets > MOST_PACKETS) {

@@ -35,12 +35,12 @@ static mq_status check_error(mq_task *task, double load, double solver_error) {
 }
 
 static double fifo_wait(mq_task *task, const mq_trunk *trunk) {
-  long double squares = 0;
+  double squares = 0;
   for (size_t i = 0; i < trunk->class_count; i++) {
     squares += trunk->classes[i].rate * trunk->classes[i].wire_square;
   }
   check_error(task, trunk->load, 0);
-  return (double)(squares / (2 * (1 - trunk->load)));
+  return squares / (2 * (1 - trunk->load));
 }
 
 static double priority_wait(mq_task *task, mq_trunk_analysis *analysis) {

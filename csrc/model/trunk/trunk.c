@@ -109,21 +109,26 @@ static mq_status split_lengths(mq_task *task, mq_trunk *trunk) {
   return task->status;
 }
 
-static void add_discrete(mq_trunk_class *class, mq_packets packets, const mq_length_part *part) {
+/* As in mq_trunk_class, but wide enough to add up millions of terms. */
+typedef struct {
+  long double mean, square, overhead, wire_square, first_work;
+} moments;
+
+static void add_discrete(moments *sums, mq_packets packets, const mq_length_part *part) {
   for (size_t i = 0; i < part->points.count; i++) {
     double length = part->points.values[i], overhead = mq_overhead_of(packets, length);
     long double weight = (long double)part->weight * part->points.weights[i];
-    class->mean += weight * length;
-    class->square += weight * length * length;
-    class->overhead += weight * overhead;
-    class->wire_square += weight * (length + overhead) * (length + overhead);
-    class->first_work += weight * (fmin(length, packets.listed->size) + packets.listed->overhead);
+    sums->mean += weight * length;
+    sums->square += weight * length * length;
+    sums->overhead += weight * overhead;
+    sums->wire_square += weight * (length + overhead) * (length + overhead);
+    sums->first_work += weight * (fmin(length, packets.listed->size) + packets.listed->overhead);
   }
 }
 
 /* What is left of an exponential message is as good as new, so its moments recur backwards from
  * the last listed packet, where they are a fixed point. */
-static void add_exponential(mq_trunk_class *class, mq_packets packets, const mq_length_part *part) {
+static void add_exponential(moments *sums, mq_packets packets, const mq_length_part *part) {
   long double overhead = 0, square = 0, weight = part->weight;
   mq_bite bite = {0, 0, 0};
   for (size_t pass = packets.count; pass-- > 0;) {
@@ -136,21 +141,32 @@ static void add_exponential(mq_trunk_class *class, mq_packets packets, const mq_
     square = repeats ? own / bite.ends : own + stays * square;
     overhead = packet->overhead + stays * overhead;
   }
-  class->mean += weight * part->mean;
-  class->square += weight * 2 * part->mean * part->mean;
-  class->overhead += weight * overhead;
-  class->wire_square += weight * square;
-  class->first_work += weight * bite.work;
+  sums->mean += weight * part->mean;
+  sums->square += weight * 2 * part->mean * part->mean;
+  sums->overhead += weight * overhead;
+  sums->wire_square += weight * square;
+  sums->first_work += weight * bite.work;
+}
+
+static void add_moments(mq_trunk_class *class, mq_packets packets, const mq_length_part *part) {
+  moments sums = {0};
+  (part->points.count > 0 ? add_discrete : add_exponential)(&sums, packets, part);
+  class->mean += (double)sums.mean;
+  class->square += (double)sums.square;
+  class->overhead += (double)sums.overhead;
+  class->wire_square += (double)sums.wire_square;
+  class->first_work += (double)sums.first_work;
 }
 
 static mq_status set_loads(mq_task *task, mq_trunk *trunk) {
   long double data = 0, overhead = 0, first = 0, messages = 0;
   for (size_t i = 0; i < trunk->class_count; i++) {
     const mq_trunk_class *class = &trunk->classes[i];
-    messages += class->rate;
-    data += class->rate * class->mean;
-    overhead += class->rate * class->overhead;
-    first += class->rate * class->first_work;
+    long double rate = class->rate;
+    messages += rate;
+    data += rate * class->mean;
+    overhead += rate * class->overhead;
+    first += rate * class->first_work;
   }
   if (data == 0) {
     return mq_fail(task, MQ_INVALID,
@@ -161,6 +177,11 @@ static mq_status set_loads(mq_task *task, mq_trunk *trunk) {
   for (size_t i = 0; i < trunk->class_count; i++) {
     trunk->classes[i].share = (double)(trunk->classes[i].rate / messages);
     trunk->classes[i].rate = (double)(trunk->classes[i].rate * scale);
+    if (trunk->classes[i].rate < 1e150) continue;
+    return mq_fail(task, MQ_LIMIT,
+                   "load would need over 1e150 messages a byte of class %zu; give the classes "
+                   "more data",
+                   i + 1);
   }
   trunk->nominal_load = (double)(data * scale);
   trunk->expansion = (double)(1 + overhead / data);
@@ -189,8 +210,7 @@ mq_status mq_trunk_prepare(mq_task *task, mq_trunk *trunk) {
   total_packets(*packets);
   MQ_TRY(split_lengths(task, trunk));
   for (const mq_length_part *part = trunk->parts; part < trunk->parts + trunk->part_count; part++) {
-    mq_trunk_class *class = &trunk->classes[part->owner];
-    (part->points.count > 0 ? add_discrete : add_exponential)(class, *packets, part);
+    add_moments(&trunk->classes[part->owner], *packets, part);
     MQ_TRY(mq_work(task, 50 * (double)(part->points.count + 10 * packets->count)));
   }
   return set_loads(task, trunk);

@@ -42,8 +42,8 @@ typedef struct {
   double rate;    /* messages a second, until the trunk is prepared; then a byte time */
   double share;   /* of all messages */
   double longest;
-  long double mean, square;                      /* moments of the data alone */
-  long double overhead, wire_square, first_work; /* of a message, with its packets' overhead */
+  double mean, square;                      /* moments of the data alone */
+  double overhead, wire_square, first_work; /* of a message, with its packets' overhead */
 } mq_trunk_class;
 
 typedef struct {
