@@ -29,7 +29,7 @@ local function simulated(xs, model_at, measures)
   for m, measure in ipairs(measures or { "mean" }) do
     figures[m] = {}
     for _, class in ipairs(TYPES) do
-      local curve = { label = "type " .. class, x = xs, y = {}, low = {}, high = {} }
+      local curve = { label = "type " .. class, colour = class, x = xs, y = {}, low = {}, high = {} }
       for i, result in ipairs(results) do
         local delay = measure == "mean" and { result:mean_delay(class) } or { result:delay_quantile(class, measure) }
         curve.y[i], curve.low[i], curve.high[i] = 1000 * delay[1], 1000 * delay[2], 1000 * delay[3]
@@ -41,7 +41,7 @@ local function simulated(xs, model_at, measures)
 end
 
 local function exact(label, options, measure, class)
-  local curve = { label = label, x = {}, y = {} }
+  local curve = { label = label, colour = class, x = {}, y = {} }
   for _, load in ipairs(sweep.range(0.05, 0.95, 0.005)) do
     options.load = load
     local stable, model = pcall(muxq.trunk, trunk(options))
