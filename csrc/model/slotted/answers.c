@@ -152,7 +152,7 @@ static mq_law *find_delay(mq_task *task, mq_slotted *model, mq_question q, mq_wi
                           : mq_sum(table.weights, table.count);
     table.cut = model->cut;
     double cut = solution->omitted / accepted;
-    if (cut <= 1e-40) return law_of(task, &table, 1, extreme, cut);
+    if (cut <= 1e-42) return law_of(task, &table, 1, extreme, cut);
   }
   mq_task_record(task, MQ_INACCURATE,
                  "muxq.slotted: the buffer of %.0f accepts these arrivals never, or too rarely to "

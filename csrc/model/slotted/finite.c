@@ -8,6 +8,9 @@
 #include "model/slotted/start.h"
 #include "model/slotted/stretch.h"
 
+/* In multiply-adds: a direct method needs no rule for when to stop. */
+static const double WORTH_OF_MATRIX = 1e7;
+
 static mq_banded shape_of(const mq_stretch *frame) {
   int64_t down = 0, up = 0, longest = frame->high - frame->low;
   for (int64_t state = frame->low; state <= frame->high; state++) {
@@ -115,23 +118,20 @@ static double matrix_cost(const mq_bounds *bounds, const mq_steps *steps, mq_str
   return mq_stretch_cost(steps, rows, width) / 2 + reduction_cost(states, down, up);
 }
 
-static double sweeps_cost(const mq_steps *steps, const mq_stretch *frame, mq_long_run run) {
-  double states = (double)(frame->high - frame->low);
-  double frames = fmin(run.frames, 2 + 6 * states * states / mq_steps_variance(steps));
-  return mq_settle_sweeps(frames) *
-         mq_steps_cost(steps, fmin((double)steps->buffer, 2 * run.spread + run.tail));
-}
-
 /* The queue has one closed class unless nothing is random. Then only a start from full, which
  * overload leads to anyway, differs from a start from empty. */
 static mq_status solve(mq_task *task, mq_bounds *bounds, const mq_steps *steps, mq_stretch *frame,
                        mq_long_run run, mq_start *start) {
   MQ_TRY(mq_band_point(task, mq_steps_drift(steps) > 0 ? steps->buffer : 0, &start->law));
-  if (mq_steps_variance(steps) == 0) return mq_start_settle(task, steps, NULL, start);
-  double matrix = matrix_cost(bounds, steps, frame), sweeps = sweeps_cost(steps, frame, run);
+  double variance = mq_steps_variance(steps);
+  if (variance == 0) return mq_start_settle(task, steps, NULL, 1, start);
+  double matrix = matrix_cost(bounds, steps, frame), states = (double)(frame->high - frame->low);
+  double frames = fmin(run.frames, 2 + 6 * states * states / variance);
+  double width = fmin((double)steps->buffer, 2 * run.spread + run.tail);
+  double sweeps = mq_settle_sweeps(frames) * mq_steps_cost(steps, width);
   MQ_TRY(mq_steps_afford(task, steps, fmin(matrix, sweeps), 0));
-  return matrix < sweeps ? by_matrix(task, bounds, steps, start)
-                         : mq_start_settle(task, steps, NULL, start);
+  if (matrix < sweeps + WORTH_OF_MATRIX) return by_matrix(task, bounds, steps, start);
+  return mq_start_settle(task, steps, NULL, frames, start);
 }
 
 mq_status mq_start_finite(mq_task *task, const mq_steps *steps, mq_start *start) {

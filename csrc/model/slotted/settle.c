@@ -9,8 +9,8 @@
 #include "numeric/gmres.h"
 
 static const double TOLERANCE = 1e-11, WORST_ERROR = 1e-7;
-/* Long convolutions round at nearly the tolerance, so a change that stalls below this will do. */
-static const double ROUNDING = 1e-10;
+/* Rounding, of long convolutions above all, can stall the change before the tolerance is met. */
+static const double USUAL_ROUNDING = 3e-13, WORST_ROUNDING = 1e-10;
 enum { MOST_ACCELERATED = 1000000 }; /* GMRES keeps 64 vectors */
 
 typedef struct {
@@ -19,9 +19,14 @@ typedef struct {
   mq_band minima;
   double unresolved; /* a probability below this is judged against it, not against itself */
   double work;
-  double memory; /* the error that a change leaves behind, over that change */
-  bool near;     /* the law was about right when that was measured, so it can be trusted */
+  double memory;   /* the error that a change leaves behind, over that change */
+  double expected; /* the least that it is taken to be */
+  bool near;       /* the law was about right when that was measured, so it can be trusted */
 } sweeper;
+
+/* If a change takes n plain sweeps to fall to the tolerance, those still to come add up to n / 25
+ * times the last. */
+static double memory_after(double sweeps) { return fmax(1, sweeps / 20); }
 
 static mq_status reach_minima(mq_task *task, sweeper *s, mq_band law) {
   int64_t height = mq_band_end(law) - s->closure->border;
@@ -104,7 +109,7 @@ static mq_status correct(mq_task *task, sweeper *s, mq_band law, double change) 
   for (size_t i = 0; i < law.count; i++) x.at[i] = relative(&c, i, next, law);
   double shrink = fmin(fmax(TOLERANCE / (4 * change * s->memory), 1e-6), 0.01);
   MQ_TRY(mq_gmres(task, (mq_operator){law.count, imbalance, &c}, x.at, shrink));
-  double memory = fmax(largest_magnitude(x.at, x.count) / change, 1);
+  double memory = fmax(largest_magnitude(x.at, x.count) / change, s->expected);
   s->memory = s->near ? fmax(s->memory, memory) : memory;
   s->near = memory * change < 0.1;
   for (size_t i = 0; i < law.count; i++) {
@@ -129,23 +134,33 @@ static mq_status sweep_while_quick(mq_task *task, sweeper *s, mq_band *law, doub
   for (size_t sweeps = 1;; sweeps++) {
     double before = *change;
     MQ_TRY(sweep(task, s, law, change));
-    /* After n sweeps from a poor start, the changes still to come add up to about n / 25. */
-    s->memory = fmax(s->memory, (double)sweeps / 10);
+    s->memory = fmax(s->memory, memory_after((double)sweeps));
     if (*change * s->memory <= TOLERANCE) return MQ_OK;
     bool slow = *change > 0.6 * before && *change < 0.2 && law->count <= MOST_ACCELERATED;
-    if (slow || (*change >= before && *change <= ROUNDING)) return MQ_OK;
+    if (slow || (*change >= before && *change <= WORST_ROUNDING)) return MQ_OK;
+  }
+}
+
+static mq_status settle(mq_task *task, sweeper *s, mq_band *law, double *error) {
+  double least = INFINITY, change;
+  for (int stalls = 0;; least = fmin(least, change)) {
+    MQ_TRY(sweep_while_quick(task, s, law, &change));
+    *error = change * s->memory;
+    stalls = change > least / 2 ? stalls + 1 : 0;
+    if (*error <= TOLERANCE || (stalls > 0 && change <= USUAL_ROUNDING)) return MQ_OK;
+    if (stalls > 4 && change <= WORST_ROUNDING) return MQ_OK;
+    if (law->count <= MOST_ACCELERATED) MQ_TRY(accelerate(task, s, *law, change));
   }
 }
 
 mq_status mq_start_settle(mq_task *task, const mq_steps *steps, const mq_closure *closure,
-                          mq_start *start) {
-  sweeper s = {steps, closure, {0}, 1e15 * steps->negligible * (double)steps->count, 0, 1, false};
-  for (double before = INFINITY, change;; before = change) {
-    MQ_TRY(sweep_while_quick(task, &s, &start->law, &change));
-    start->error = change * s.memory;
-    if (start->error <= TOLERANCE || (change <= ROUNDING && change > before / 4)) break;
-    if (start->law.count <= MOST_ACCELERATED) MQ_TRY(accelerate(task, &s, start->law, change));
-  }
+                          double plain, mq_start *start) {
+  sweeper s = {.steps = steps,
+               .closure = closure,
+               .unresolved = 1e13 * steps->negligible * (double)steps->count,
+               .expected = memory_after(plain),
+               .memory = memory_after(plain)};
+  MQ_TRY(settle(task, &s, &start->law, &start->error));
   if (start->error > WORST_ERROR) {
     return mq_fail(task, MQ_INACCURATE,
                    "muxq.slotted: the law settles only to a relative error of %.0e; count pattern, "

@@ -17,12 +17,13 @@ typedef struct {
 mq_status mq_start_unlimited(mq_task *task, const mq_steps *steps, mq_start *start);
 mq_status mq_start_finite(mq_task *task, const mq_steps *steps, mq_start *start);
 
-/* Repeats the frame on start->law until that no longer changes. With a closure, each repetition
- * starts below its border, and the result is ready for mq_closure_complete. */
+/* Repeats the frame on start->law until that no longer changes, for which about `plain` repetitions
+ * would do. With a closure, each starts below its border, and the result is ready for
+ * mq_closure_complete. */
 mq_status mq_start_settle(mq_task *task, const mq_steps *steps, const mq_closure *closure,
-                          mq_start *start);
+                          double plain, mq_start *start);
 
-/* Roughly how many frames that takes, if so many plain repetitions would be needed. */
+/* Roughly how many frames that takes, with its acceleration. */
 double mq_settle_sweeps(double plain);
 
 #endif

@@ -83,20 +83,21 @@ static mq_status by_matrix(mq_task *task, mq_bounds *bounds, const mq_steps *ste
 }
 
 /* A border of 0 is for a single step, which needs no iteration. */
-static mq_status by_ladder(mq_task *task, const mq_steps *steps, int64_t border, mq_start *start) {
+static mq_status by_ladder(mq_task *task, const mq_steps *steps, int64_t border, double plain,
+                           mq_start *start) {
   mq_band kernel;
   MQ_TRY(mq_steps_arrivals(task, steps, &kernel));
   for (size_t i = 0; i < steps->count; i++) kernel.first -= steps->at[i].served;
   if (border > 0) kernel = mq_band_trim(mq_band_slice(kernel, -border, INT64_MAX), 0);
   mq_closure closure;
   MQ_TRY(mq_closure_new(task, kernel, border, &closure));
-  if (border > 0) MQ_TRY(mq_start_settle(task, steps, &closure, start));
+  if (border > 0) MQ_TRY(mq_start_settle(task, steps, &closure, plain, start));
   return mq_closure_complete(task, &closure, steps, &start->law, &start->series);
 }
 
-/* In multiply-adds. */
 typedef struct {
-  double sweeps, ladder, matrix;
+  double sweeps, ladder, matrix; /* in multiply-adds */
+  double closed_frames;          /* that the closed chain takes to settle */
 } costs;
 
 static costs estimate(const mq_bounds *bounds, const mq_steps *steps, mq_stretch *frame,
@@ -109,9 +110,10 @@ static costs estimate(const mq_bounds *bounds, const mq_steps *steps, mq_stretch
   double mixing = fmin(6 * border * border / mq_steps_variance(steps),
                        30 * border / fabs(mq_steps_drift(steps)));
   double sweep = mq_steps_cost(steps, rows + run.spread) + 2 * mq_convolution_cost(width, width);
-  costs cost = {run.frames * mq_steps_cost(steps, run.spread + run.tail), closing, INFINITY};
+  costs cost = {run.frames * mq_steps_cost(steps, run.spread + run.tail), closing, INFINITY,
+                fmin(run.frames, 40 + mixing)};
   if (steps->count == 1) return cost;
-  cost.ladder += mq_settle_sweeps(fmin(run.frames, 40 + mixing)) * sweep;
+  cost.ladder += mq_settle_sweeps(cost.closed_frames) * sweep;
   if (mq_steps_can_afford(steps, 0, 3 * rows * (rows + width))) {
     cost.matrix =
         closing + (mq_stretch_cost(steps, rows, width) + rows * rows * (rows + width)) / 2;
@@ -128,11 +130,13 @@ mq_status mq_start_unlimited(mq_task *task, const mq_steps *steps, mq_start *sta
   mq_long_run run = mq_envelope_long_run(bounds, &frame.envelope, mq_steps_drift(steps), MQ_UP);
   start->spread = run.spread;
   MQ_TRY(mq_band_point(task, 0, &start->law));
-  if (mq_steps_variance(steps) == 0) return mq_start_settle(task, steps, NULL, start);
+  if (mq_steps_variance(steps) == 0) return mq_start_settle(task, steps, NULL, 1, start);
   costs cost = estimate(bounds, steps, &frame, run);
   double closed = fmin(cost.ladder, cost.matrix);
   MQ_TRY(mq_steps_afford(task, steps, fmin(closed, cost.sweeps), 0));
-  if (cost.sweeps + worth_of_series < closed) return mq_start_settle(task, steps, NULL, start);
+  if (cost.sweeps + worth_of_series < closed)
+    return mq_start_settle(task, steps, NULL, run.frames, start);
   if (cost.matrix <= cost.ladder + worth_of_series) return by_matrix(task, bounds, steps, start);
-  return by_ladder(task, steps, steps->count == 1 ? 0 : frame.free_first + 1, start);
+  return by_ladder(task, steps, steps->count == 1 ? 0 : frame.free_first + 1, cost.closed_frames,
+                   start);
 }
