@@ -79,7 +79,7 @@ void mq_call_end(mq_call *call) {
   leave_float_mode(call);
   if (task->status == MQ_INTERRUPTED) lua_error(L);
   int kilobytes = (int)(task->kept_bytes >> 10);
-  if (kilobytes > 0 && lua_gc(L, LUA_GCISRUNNING, 0) > 0) lua_gc(L, LUA_GCSTEP, kilobytes);
+  if (kilobytes > 0 && lua_gc(L, LUA_GCISRUNNING, 0) != 0) lua_gc(L, LUA_GCSTEP, kilobytes);
   if (task->status != MQ_OK) mq_raise(L, task->status, "%s", task->message);
 }
 

@@ -8,6 +8,7 @@
 void mq_open_error(lua_State *L);
 void mq_open_options(lua_State *L);
 void mq_open_call(lua_State *L);
+void mq_open_object(lua_State *L);
 void mq_open_law(lua_State *L);
 void mq_open_dist(lua_State *L);
 __attribute__((weak)) void mq_open_batch(lua_State *L);

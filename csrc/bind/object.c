@@ -3,6 +3,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "bind/module.h"
 #include "bind/options.h"
 
 typedef struct {
@@ -88,4 +89,18 @@ void mq_push_whole(lua_State *L, double value) {
   } else {
     lua_pushnumber(L, value);
   }
+}
+
+/* An empty userdata with the given metatable, which makes an object written in Lua immutable. */
+static int core_new_handle(lua_State *L) {
+  luaL_checktype(L, 1, LUA_TTABLE);
+  lua_newuserdata(L, 0);
+  lua_pushvalue(L, 1);
+  lua_setmetatable(L, -2);
+  return 1;
+}
+
+void mq_open_object(lua_State *L) {
+  lua_pushcfunction(L, core_new_handle);
+  lua_setfield(L, -2, "new_handle");
 }

@@ -190,20 +190,10 @@ static int core_check_loss_target(lua_State *L) {
   return 2;
 }
 
-/* An empty userdata with the given metatable, which makes an object written in Lua immutable. */
-static int core_new_handle(lua_State *L) {
-  luaL_checktype(L, 1, LUA_TTABLE);
-  lua_newuserdata(L, 0);
-  lua_pushvalue(L, 1);
-  lua_setmetatable(L, -2);
-  return 1;
-}
-
 void mq_open_replay(lua_State *L) {
   static const luaL_Reg functions[] = {{"replay", core_replay},
                                        {"check_link", core_check_link},
                                        {"check_loss_target", core_check_loss_target},
-                                       {"new_handle", core_new_handle},
                                        {NULL, NULL}};
   mq_class_register(L, &replay_class);
   luaL_setfuncs(L, functions, 0);
