@@ -127,6 +127,7 @@ static int core_mixture(lua_State *L) {
 }
 
 static int core_is_law(lua_State *L) {
+  mq_check_arguments(L, "dist.is_law", 1);
   lua_pushboolean(L, mq_test_law(L, 1) != NULL);
   return 1;
 }

@@ -13,8 +13,6 @@ static void (*const parts[])(lua_State *L) = {
 __attribute__((visibility("default"))) int luaopen_muxq_core(lua_State *L) {
   mq_fft_share_planner();
   lua_newtable(L);
-  for (size_t i = 0; i < sizeof parts / sizeof parts[0]; i++) {
-    if (parts[i]) parts[i](L);
-  }
+  for (size_t i = 0; i < sizeof parts / sizeof parts[0]; i++) parts[i](L);
   return 1;
 }

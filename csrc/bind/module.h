@@ -11,14 +11,14 @@ void mq_open_call(lua_State *L);
 void mq_open_object(lua_State *L);
 void mq_open_law(lua_State *L);
 void mq_open_dist(lua_State *L);
-__attribute__((weak)) void mq_open_batch(lua_State *L);
-__attribute__((weak)) void mq_open_transient(lua_State *L);
-__attribute__((weak)) void mq_open_slotted(lua_State *L);
-__attribute__((weak)) void mq_open_markov(lua_State *L);
-__attribute__((weak)) void mq_open_cbr(lua_State *L);
-__attribute__((weak)) void mq_open_trunk(lua_State *L);
-__attribute__((weak)) void mq_open_simulate(lua_State *L);
-__attribute__((weak)) void mq_open_trace(lua_State *L);
-__attribute__((weak)) void mq_open_replay(lua_State *L);
+void mq_open_batch(lua_State *L);
+void mq_open_transient(lua_State *L);
+void mq_open_slotted(lua_State *L);
+void mq_open_markov(lua_State *L);
+void mq_open_cbr(lua_State *L);
+void mq_open_trunk(lua_State *L);
+void mq_open_simulate(lua_State *L);
+void mq_open_trace(lua_State *L);
+void mq_open_replay(lua_State *L);
 
 #endif

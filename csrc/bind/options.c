@@ -3,6 +3,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "bind/call.h"
 #include "bind/module.h"
 
 void mq_refuse(lua_State *L, int index, const char *owner, const char *name, const char *wanted) {
@@ -97,6 +98,21 @@ static _Noreturn void refuse_key(lua_State *L, int key, const char *owner,
            mq_nearest(word, known));
 }
 
+/* Options are read raw, so one that only __index supplies would be ignored in silence. */
+static void refuse_inherited(lua_State *L, int index, const char *owner, const char *const *known) {
+  if (!luaL_getmetafield(L, index, "__index")) return;
+  lua_pop(L, 1);
+  for (; *known; known++) {
+    if (mq_option_given((mq_options){L, index, owner}, *known)) continue;
+    lua_getfield(L, index, *known);
+    if (!lua_isnil(L, -1)) {
+      mq_raise(L, MQ_INVALID, "%s: %s comes from the table's metatable; put it in the table itself",
+               owner, *known);
+    }
+    lua_pop(L, 1);
+  }
+}
+
 mq_options mq_check_options(lua_State *L, int index, const char *owner, const char *const *known) {
   index = lua_absindex(L, index);
   if (!lua_istable(L, index)) {
@@ -107,6 +123,7 @@ mq_options mq_check_options(lua_State *L, int index, const char *owner, const ch
   for (lua_pushnil(L); lua_next(L, index); lua_pop(L, 1)) {
     if (position_in(L, -2, known) < 0) refuse_key(L, lua_gettop(L) - 1, owner, known);
   }
+  refuse_inherited(L, index, owner, known);
   return (mq_options){L, index, owner};
 }
 
@@ -209,11 +226,17 @@ static int core_check_options(lua_State *L) {
   return 0;
 }
 
+static int core_check_time(lua_State *L) {
+  mq_call call;
+  mq_poll(mq_call_begin(&call, L));
+  mq_call_end(&call);
+  return 0;
+}
+
 void mq_open_options(lua_State *L) {
-  static const luaL_Reg functions[] = {{"check_number", core_check_number},
-                                       {"check_choice", core_check_choice},
-                                       {"check_list", core_check_list},
-                                       {"check_options", core_check_options},
-                                       {NULL, NULL}};
+  static const luaL_Reg functions[] = {
+      {"check_number", core_check_number}, {"check_choice", core_check_choice},
+      {"check_list", core_check_list},     {"check_options", core_check_options},
+      {"check_time", core_check_time},     {NULL, NULL}};
   luaL_setfuncs(L, functions, 0);
 }

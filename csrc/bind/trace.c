@@ -203,6 +203,7 @@ static const luaL_Reg metamethods[] = {{"__tostring", trace_tostring}, {NULL, NU
 static const mq_class trace_class = {"muxq.Trace", methods, metamethods, destroy};
 
 static int core_is_trace(lua_State *L) {
+  mq_check_arguments(L, "muxq.trace.is", 1);
   lua_pushboolean(L, mq_test_trace(L, 1) != NULL);
   return 1;
 }

@@ -33,7 +33,8 @@ end
 --- The kind of a muxq error, or nil for any other error value.
 ---@param message any
 ---@return muxq.ErrorKind?
-function check.kind_of(message)
+function check.kind_of(message, ...)
+  check.no_more("muxq.error_kind", ...)
   local kind = type(message) == "string" and message:match("muxq: (%l+): ")
   local known = { invalid = true, unstable = true, limit = true, inaccurate = true, input = true }
   return known[kind] and kind or nil
@@ -67,6 +68,15 @@ function check.no_more(owner, ...)
     if extra ~= nil then
       check.fail("invalid", "%s was given too many arguments, among them %s; leave it out", owner, core.describe(extra))
     end
+  end
+end
+
+--- Raises if the time that muxq.within allows has run out. A long loop gives its count, and the
+--- clock is then read only now and again.
+---@param count? integer
+function check.time(count)
+  if not count or count % 1024 == 0 then
+    core.check_time()
   end
 end
 

@@ -39,18 +39,20 @@ end
 --- Every whole number from min to max, equally likely.
 ---@param options {min: integer, max: integer}
 ---@return muxq.Law
-function dist.uniform(options)
+function dist.uniform(options, ...)
   local owner = "dist.uniform"
   check.options(owner, options, { "min", "max" })
+  check.no_more(owner, ...)
   local min = check.integer(owner, "min", options.min, VALUE)
   return (core.uniform(min, check.integer(owner, "max", options.max, { min = min, limit = LIMIT })))
 end
 
 ---@param options {n: integer, p: number}
 ---@return muxq.Law
-function dist.binomial(options)
+function dist.binomial(options, ...)
   local owner = "dist.binomial"
   check.options(owner, options, { "n", "p" })
+  check.no_more(owner, ...)
   local n = check.integer(owner, "n", options.n, AMOUNT)
   return (core.binomial(n, check.number(owner, "p", options.p, check.PROBABILITY)))
 end
@@ -94,9 +96,10 @@ end
 --- coefficient of variation.
 ---@param options {mean: number, cv: number}|{r: number, p: number}
 ---@return muxq.Law
-function dist.negative_binomial(options)
+function dist.negative_binomial(options, ...)
   local owner = NEGATIVE_BINOMIAL
   check.options(owner, options, NEGATIVE_BINOMIAL_OPTIONS)
+  check.no_more(owner, ...)
   if options.r == nil and options.p == nil then
     local mean = check.number(owner, "mean", options.mean, AMOUNT)
     return (with_mean_and_cv(mean, check.number(owner, "cv", options.cv, AMOUNT)))
@@ -110,18 +113,20 @@ end
 --- The units in a Poisson number of batches, `rate` of them on average.
 ---@param options {rate: number, size: muxq.Law}
 ---@return muxq.Law
-function dist.poisson_batches(options)
+function dist.poisson_batches(options, ...)
   local owner = "dist.poisson_batches"
   check.options(owner, options, { "rate", "size" })
+  check.no_more(owner, ...)
   return (core.poisson_batches(check.number(owner, "rate", options.rate, AMOUNT), options.size))
 end
 
 --- How many two-state sources are on in a slot. It knows nothing of bursts: see muxq.markov.on_off.
 ---@param options {sources: integer, t01: number, t10: number}
 ---@return muxq.Law
-function dist.on_off(options)
+function dist.on_off(options, ...)
   local owner = "dist.on_off"
   check.options(owner, options, { "sources", "t01", "t10" })
+  check.no_more(owner, ...)
   local sources = check.integer(owner, "sources", options.sources, AMOUNT)
   local t01 = check.number(owner, "t01", options.t01, check.PROBABILITY)
   local t10 = check.number(owner, "t10", options.t10, check.PROBABILITY)
@@ -135,9 +140,10 @@ end
 --- with probability `load` and sends it to any output alike.
 ---@param options {ports: integer, load: number}
 ---@return muxq.Law
-function dist.switch_output(options)
+function dist.switch_output(options, ...)
   local owner = "dist.switch_output"
   check.options(owner, options, { "ports", "load" })
+  check.no_more(owner, ...)
   local ports = check.integer(owner, "ports", options.ports, { min = 1, limit = LIMIT })
   return (core.binomial(ports, check.number(owner, "load", options.load, check.PROBABILITY) / ports))
 end
@@ -191,7 +197,8 @@ end
 --- A law from its probabilities, which must sum to 1 within 1e-6.
 ---@param probabilities table<integer, number>
 ---@return muxq.Law
-function dist.pmf(probabilities)
+function dist.pmf(probabilities, ...)
+  check.no_more("dist.pmf", ...)
   local law, total = from_entries("dist.pmf", probabilities, "probability")
   if math.abs(total - 1) > 1e-6 + 1e-12 then
     check.refuse("dist.pmf", "the sum of the probabilities", total, "1 within 1e-6; dist.weights normalises")
@@ -202,16 +209,18 @@ end
 --- A law in proportion to the weights.
 ---@param weights table<integer, number>
 ---@return muxq.Law
-function dist.weights(weights)
+function dist.weights(weights, ...)
+  check.no_more("dist.weights", ...)
   return (from_entries("dist.weights", weights, "weight"))
 end
 
 --- The empirical law of whole numbers.
 ---@param samples integer[]
 ---@return muxq.Law
-function dist.samples(samples)
+function dist.samples(samples, ...)
+  check.no_more("dist.samples", ...)
   local owner, counts = "dist.samples", {}
-  if #check.list(owner, "the argument", samples) == 0 then
+  if #check.list(owner, "samples", samples) == 0 then
     check.fail("invalid", "%s: the list is empty; give at least one sample", owner)
   end
   for i, value in ipairs(samples) do
@@ -226,9 +235,10 @@ end
 --- One of several laws, chosen in proportion to its weight.
 ---@param parts {[1]: number, [2]: muxq.Law}[]
 ---@return muxq.Law
-function dist.mixture(parts)
+function dist.mixture(parts, ...)
+  check.no_more("dist.mixture", ...)
   local owner, laws, weights = "dist.mixture", {}, {}
-  for i, part in ipairs(check.list(owner, "the argument", parts)) do
+  for i, part in ipairs(check.list(owner, "parts", parts)) do
     if type(part) ~= "table" or #check.list(owner, "part " .. i, part) ~= 2 then
       check.refuse(owner, "part " .. i, part, "a pair {weight, distribution}")
     end

@@ -63,7 +63,7 @@ local function add_synchronous(arrivals, served, line, traffic)
 end
 
 ---@class muxq.QueuedSynchronousOptions
----@field pattern string|integer[] as for muxq.slotted: what the synchronous sources leave of each slot
+---@field pattern? string|integer[] as for muxq.slotted: what the synchronous sources leave of each slot
 ---@field arrivals muxq.Law|muxq.Law[]
 ---@field buffer? integer
 ---@field servers? integer the units that the line sends in a slot; the pattern's largest by default

@@ -253,7 +253,7 @@ function plot.family(options, ...)
   family.by = options.by ~= nil and rows.check_columns(owner, data, "by", options.by) or nil
   check_band(owner, options)
   for _, name in ipairs(options.low == nil and { "x" } or { "x", "low", "high" }) do
-    rows.check_column(owner, data, check.string(owner, name, options[name]))
+    rows.check_column(owner, data, name, check.string(owner, name, options[name]))
   end
   made.x.label, made.y.label = made.x.label or rows.heading(data, options.x), made.y.label or y_label(data, family.y)
   for _, group in ipairs(family.by and data:group(family.by) or { { rows = data } }) do

@@ -86,7 +86,9 @@ function report.save(path, content, options, ...)
   local owner = "report.save"
   check.no_more(owner, ...)
   file.check_path(owner, "path", path)
-  if type(content) ~= "string" and not figure.is(content) then
+  if type(content) ~= "string" and type(content) ~= "table" then
+    check.refuse(owner, "content", content, "rows, a figure or a string; report.measures gives a result's rows")
+  elseif type(content) ~= "string" and not figure.is(content) then
     local write = file.format(owner, path, TABLE_FORMATS)
     file.write(path, write(cells.table(owner, rows.from(owner, content), options)))
   elseif options ~= nil then

@@ -116,6 +116,7 @@ end
 local function new_probe(question, position)
   local probe = { position = position, value = question.axis.value(position) }
   local solved, problem = pcall(solve, question, probe)
+  check.time()
   if solved then
     judge(question, probe)
     return probe

@@ -62,6 +62,7 @@ local function place_of(gathered, index)
 end
 
 local function marks_of(gathered, index, problem)
+  check.time() -- a limit on the whole sweep is not this point's failure
   local kind, reason = refusal.of(problem)
   if not kind then
     refusal.raise(problem, place_of(gathered, index))
@@ -194,12 +195,12 @@ end
 
 ---Rows from a plain list of tables, for results that come from no sweep.
 ---@param list muxq.Row[]
----@param columns? string[] default: every name, alphabetically
+---@param columns? string|string[] default: every name, alphabetically
 ---@return muxq.Rows
 function sweep.rows(list, columns, ...)
   check.no_more("sweep.rows", ...)
   local result = rows.from("sweep.rows", list)
-  return columns == nil and result or result:select(columns)
+  return columns == nil and result or result:select(rows.check_columns("sweep.rows", result, "columns", columns))
 end
 
 return setmetatable(sweep, {

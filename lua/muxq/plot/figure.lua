@@ -46,7 +46,7 @@ local figure = {}
 ---@field x muxq.plot.Axis
 ---@field y muxq.plot.Axis
 ---@field series muxq.plot.Series[]
-local Figure = {}
+local Figure = { __name = "muxq.Figure" }
 Figure.__index = Figure
 
 local OPTIONS =

@@ -9,7 +9,7 @@ local cells = {}
 
 ---@class (exact) muxq.ReportOptions
 ---@field title? string
----@field columns? string[] which columns, in order
+---@field columns? string|string[] which columns, in order
 ---@field labels? table<string, string> by column
 ---@field units? table<string, string> by column
 ---@field digits? integer|table<string, integer> significant digits, for all columns or by column; default 4
@@ -36,7 +36,8 @@ local function digits_by_column(owner, data, option)
   local digits, bounds = {}, { min = 1, max = 17 }
   if type(option) == "table" then
     for name, count in pairs(option) do
-      digits[rows.check_column(owner, data, name)] = check.integer(owner, "digits." .. name, count, bounds)
+      rows.check_column(owner, data, "digits", name)
+      digits[name] = check.integer(owner, "digits." .. name, count, bounds)
     end
   elseif option ~= nil then
     check.integer(owner, "digits", option, bounds)

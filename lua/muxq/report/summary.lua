@@ -65,6 +65,7 @@ end
 -- The values that a method gives; or, if muxq refuses it, nothing and a row that says so.
 local function attempt(list, name, result, method, ...)
   local solved, value, low, high = pcall(result[method], result, ...)
+  check.time()
   if solved then
     return value, low, high
   end

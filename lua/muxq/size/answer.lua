@@ -14,7 +14,7 @@ local answer = {}
 ---@field requirements muxq.Rows `requirement`, `value`, `relation`, `limit`, `unit`, `met` and `binds` at the answer
 ---@field solves integer how many models the search built
 ---@field explanation string the answer as a sentence
-local Answer = {}
+local Answer = { __name = "muxq.Answer" }
 Answer.__index = Answer
 
 function Answer:__tostring()

@@ -13,7 +13,7 @@ local requirement = {}
 ---@field relation "at most"|"at least"
 ---@field unit? string
 ---@field timed? boolean the measure is a time, which a question's `slot_seconds` turns into seconds
-local Requirement = {}
+local Requirement = { __name = "muxq.Requirement" }
 Requirement.__index = Requirement
 
 function Requirement:__tostring()
@@ -102,7 +102,8 @@ end
 ---@return muxq.Requirement
 function requirement.mean_delay(class, limit, ...)
   check.no_more("size.mean_delay", ...)
-  local words = type(class) == "string" and class or "class " .. check.integer("size.mean_delay", "class", class)
+  local words = type(class) == "string" and class
+    or "class " .. check.integer("size.mean_delay", "class", class, { min = 1, limit = 1e15 })
   check.number("size.mean_delay", "limit", limit, check.NON_NEGATIVE)
   local made = at_most("mean delay of " .. words, limit, function(model)
     return ask(model, "mean_delay", class)

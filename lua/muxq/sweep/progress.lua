@@ -1,5 +1,7 @@
--- Tells how far a sweep has come. The clock is read only every few points, the fewer the slower they are.
+-- Tells how far a sweep has come, and stops it for muxq.within. The clock is read only every few points, the fewer the
+-- slower they are.
 
+local check = require("muxq.check")
 local core = require("muxq.core")
 
 local progress = {}
@@ -55,13 +57,11 @@ end
 ---@param solved integer points solved by this run so far
 ---@return number solved the count at which to call again
 function Meter:update(solved)
-  if not self.listener then
-    return math.huge
-  end
+  check.time()
   local now, done = core.now(), self.resumed + solved
   self.stride = now - self.read_at < 0.01 and math.min(2 * self.stride, LONGEST_STRIDE) or 1
   self.read_at = now
-  if now >= self.due and done < self.total then
+  if self.listener and now >= self.due and done < self.total then
     self.due, self.reported = now + REPORT_SECONDS, true
     self.listener(done, self.total, (now - self.started) / solved * (self.total - done))
   end

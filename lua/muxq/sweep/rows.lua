@@ -15,7 +15,7 @@ local rows = {}
 ---@field columns string[] the names of the columns, in order
 ---@field labels table<string, string> headings and axis titles, by column
 ---@field units table<string, string> by column
-local Rows = {}
+local Rows = { __name = "muxq.Rows" }
 Rows.__index = Rows
 
 function Rows:__tostring()
@@ -100,17 +100,18 @@ end
 ---Raises unless the rows have this column. Where no point was solved, the names of the results are not known.
 ---@param owner string
 ---@param self muxq.Rows
+---@param option string where the name was given
 ---@param name any
 ---@return string name
-function rows.check_column(owner, self, name)
+function rows.check_column(owner, self, option, name)
   for _, column in ipairs(self.columns) do
     if column == name then
       return name
     end
   end
   if type(name) ~= "string" or (#self:solved() > 0 and not grid.MARKS[name]) then
-    local known = text.line(table.concat(self.columns, ", "))
-    check.fail("invalid", "%s: there is no column %s; the columns are %s", owner, check.describe(name), known)
+    local message = "%s: %s gives %s, but there is no column of that name; the columns are %s"
+    check.fail("invalid", message, owner, option, check.describe(name), text.line(table.concat(self.columns, ", ")))
   end
   return name
 end
@@ -127,7 +128,7 @@ function rows.check_columns(owner, self, option, names)
     check.fail("invalid", "%s: %s must name at least one column", owner, option)
   end
   for _, name in ipairs(names) do
-    rows.check_column(owner, self, name)
+    rows.check_column(owner, self, option, name)
   end
   return names
 end
@@ -146,7 +147,7 @@ local function predicate(owner, self, condition)
     return check.callable(owner, "condition", condition)
   end
   for name in pairs(condition) do
-    rows.check_column(owner, self, name)
+    rows.check_column(owner, self, "condition", name)
   end
   return function(row)
     for name, value in pairs(condition) do
@@ -216,7 +217,8 @@ end
 ---@param name string
 ---@return any[]
 function Rows:column(name, ...)
-  rows.check_column(enter("column", self, ...), self, name)
+  local owner = enter("column", self, ...)
+  rows.check_column(owner, self, "name", check.string(owner, "name", name))
   local values = {}
   for _, row in ipairs(self) do
     values[#values + 1] = row[name]
@@ -270,7 +272,8 @@ function rows.annotated(owner, self, options)
       check.refuse(owner, option, given, "a table by column")
     end
     for name, value in pairs(given) do
-      annotated[option][rows.check_column(owner, self, name)] = check.string(owner, option .. "." .. name, value)
+      rows.check_column(owner, self, option, name)
+      annotated[option][name] = check.string(owner, option .. "." .. name, value)
     end
   end
   return annotated
@@ -348,8 +351,8 @@ function Rows:pivot(options, ...)
   local owner = enter("pivot", self, ...)
   check.options(owner, options, { "row", "column", "value" })
   local keys = rows.check_columns(owner, self, "row", options.row)
-  local column = rows.check_column(owner, self, check.string(owner, "column", options.column))
-  local value = rows.check_column(owner, self, check.string(owner, "value", options.value))
+  local column = rows.check_column(owner, self, "column", check.string(owner, "column", options.column))
+  local value = rows.check_column(owner, self, "value", check.string(owner, "value", options.value))
   local pivoted = rows.wrap({}, keys, self)
   for _, group in ipairs(self:group(column)) do
     local name = pivot_name(group.key, column)

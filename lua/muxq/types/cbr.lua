@@ -14,9 +14,6 @@
 ---@field period number cells between two cells of one call
 ---@field method? muxq.CbrMethod "exact" by default
 
----@alias muxq.CbrFunction fun(options: muxq.CbrOptions): muxq.Cbr
----@alias muxq.CbrCallsFunction fun(options: muxq.CbrCallsOptions): muxq.CbrCalls
-
 --- Periodic streams with random phases on one link. Time is in cells.
 ---@class muxq.Cbr
 local Cbr = {}
