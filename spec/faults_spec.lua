@@ -92,7 +92,7 @@ describe("a method", function()
     end)
   end)
 
-  it("refuses any object of another class", function()
+  it("refuses any object of a class that does not share it", function()
     local strangers = { false, 1, "text", {}, print, io.stdin }
     for _, make in pairs(specimens.make) do
       strangers[#strangers + 1] = make()
@@ -100,7 +100,7 @@ describe("a method", function()
     each_method(function(target, arguments)
       for _, stranger in ipairs(strangers) do
         local class = declared.classes[typing.class_of(stranger)]
-        if not (class and interface.methods(stranger)[target.name:match(":(.*)")] == target.run) then
+        if not (class and class.methods[target.name:match(":(.*)")] == target.signature) then
           refuses(target, "with a colon", stranger, unpack(arguments))
         end
       end

@@ -1,10 +1,13 @@
 -- Schedules in real units, as patterns for muxq.slotted: 802.1Qbv gates, 5G NR TDD and TDMA.
 
 local check = require("muxq.check")
+local gates = require("muxq.schedule.gates")
 local grid = require("muxq.schedule.grid")
 local number = require("muxq.number")
 local object = require("muxq.object")
 local queue = require("muxq.schedule.queue")
+local tdd = require("muxq.schedule.tdd")
+local tdma = require("muxq.schedule.tdma")
 
 ---@class muxq.Schedule
 ---@field queue fun(self: muxq.Schedule, traffic: muxq.ScheduleTraffic): muxq.ScheduleQueue
@@ -64,8 +67,8 @@ local Schedule = object.class("muxq.Schedule", methods, function(state)
   )
 end)
 
-local function builder(name)
-  local owner, read = "muxq.schedule." .. name, require("muxq.schedule." .. name)
+local function builder(name, read)
+  local owner = "muxq.schedule." .. name
   return function(options, ...)
     check.no_more(owner, ...)
     local timetable = read(owner, options)
@@ -77,11 +80,11 @@ end
 return {
   ---One traffic class under an IEEE 802.1Qbv gate control list.
   ---@type fun(options: muxq.GateOptions): muxq.Schedule
-  gates = builder("gates"),
+  gates = builder("gates", gates),
   ---One direction of a 5G NR TDD pattern.
   ---@type fun(options: muxq.TddOptions): muxq.Schedule
-  tdd = builder("tdd"),
+  tdd = builder("tdd", tdd),
   ---One station's slots of a TDMA frame.
   ---@type fun(options: muxq.TdmaOptions): muxq.Schedule
-  tdma = builder("tdma"),
+  tdma = builder("tdma", tdma),
 }
