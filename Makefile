@@ -115,15 +115,16 @@ ifeq ($(SPECS),spec)
 endif
 
 FUZZERS = $(patsubst spec/fuzz/%.c,$(BUILD)/fuzz-%,$(wildcard spec/fuzz/*.c))
-FUZZED = $(filter-out $(BUILD)/obj/bind/% $(BUILD)/obj/model/% $(BUILD)/obj/sim/%,$(OBJECTS))
 
-$(BUILD)/fuzz-%: spec/fuzz/%.c $(FUZZED)
-	@$(CC) $(CFLAGS) $(OWN_CFLAGS) $(VARIANT) -fsanitize=fuzzer $^ $(LIBS) -o $@
+$(BUILD)/fuzz-%: spec/fuzz/%.c $(OBJECTS)
+	@$(CC) $(CFLAGS) $(OWN_CFLAGS) $(VARIANT) $(LUA_CFLAGS) -fsanitize=fuzzer -rdynamic $^ $(LIBS) \
+	  $(shell pkg-config --libs $(LUA)) -o $@
 
-fuzzers: $(FUZZED) $(FUZZERS)
+fuzzers: module $(FUZZERS)
 	@for fuzzer in $(FUZZERS); do mkdir -p $$fuzzer.corpus && \
-	  $$fuzzer -max_total_time=$(FUZZ_SECONDS) -timeout=10 -verbosity=0 -print_funcs=0 \
-	    -print_final_stats=1 -artifact_prefix=$(BUILD)/ $$fuzzer.corpus spec/fuzz/seeds || exit 1; done
+	  $(call module_path,$(FLAVOUR)) MUXQ_BUILD=$(BUILD) $$fuzzer -max_total_time=$(FUZZ_SECONDS) -timeout=10 \
+	    -verbosity=0 -print_funcs=0 -print_final_stats=1 -artifact_prefix=$(BUILD)/ \
+	    $$fuzzer.corpus spec/fuzz/seeds || exit 1; done
 
 fuzz:
 	@.ci/packages build lua5.4 fuzz
@@ -156,7 +157,7 @@ rock:
 	@.ci/packages system
 	@mkdir -p .build
 	git archive --prefix=$(RELEASE)/ -o .build/$(RELEASE).tar.gz HEAD
-	cd .build && luarocks pack ../$(ROCKSPEC)
+	zip -qj .build/$(ROCKSPEC:.rockspec=.src.rock) $(ROCKSPEC) .build/$(RELEASE).tar.gz
 
 env:
 	@echo "export $(call module_path,$(FLAVOUR))"
