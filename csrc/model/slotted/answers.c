@@ -100,11 +100,7 @@ static mq_status shares_at(mq_task *task, mq_slotted *model, mq_question q, int 
 
 static bool worth_deepening(const mq_solution *solution) {
   const double growth = 10; /* of a table's length, and so its square of a convolution's cost */
-  double widest = 0;
-  for (size_t i = 0; i < solution->steps.count; i++) {
-    widest = fmax(widest, (double)solution->steps.at[i].arrivals->law.count);
-  }
-  widest *= (double)solution->grain;
+  double widest = mq_steps_widest(&solution->steps) * (double)solution->grain;
   return growth * widest * fmax(widest, 1000) < MOST_OPTIONAL_WORK;
 }
 

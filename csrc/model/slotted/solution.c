@@ -65,12 +65,19 @@ static size_t emptiest_slot(const mq_pattern *pattern, const size_t *kind,
   return emptiest;
 }
 
-static mq_status ignore_distant_buffer(mq_task *task, mq_steps *steps) {
+static mq_status long_run_of(mq_task *task, const mq_steps *steps, mq_direction direction,
+                             mq_long_run *run) {
   mq_bounds *bounds = mq_bounds_new(task, steps->negligible);
   if (!bounds) return mq_failure(task);
   mq_envelope frame;
   MQ_TRY(mq_envelope_of_steps(task, bounds, steps, &frame));
-  mq_long_run run = mq_envelope_long_run(bounds, &frame, mq_steps_drift(steps), MQ_UP);
+  *run = mq_envelope_long_run(bounds, &frame, mq_steps_drift(steps), direction);
+  return MQ_OK;
+}
+
+static mq_status ignore_distant_buffer(mq_task *task, mq_steps *steps) {
+  mq_long_run run;
+  MQ_TRY(long_run_of(task, steps, MQ_UP, &run));
   /* Arrivals were cut off at the buffer, so merely reaching it may hide a loss. */
   if (run.reach + 1 < (double)steps->buffer) steps->buffer = MQ_NO_BUFFER;
   return MQ_OK;
@@ -109,7 +116,20 @@ void mq_solution_free(mq_solution *solution) {
   if (solution) mq_pool_clear(&solution->pool);
 }
 
+/* Condensing very wide laws takes seconds, so first see whether any method could follow it. */
+static mq_status refuse_hopeless(mq_task *task, const mq_steps *steps) {
+  const double wide = 1e5, fewest_if_slow = 25;
+  double width = mq_steps_widest(steps);
+  if (width < wide) return MQ_OK;
+  mq_long_run run;
+  MQ_TRY(long_run_of(task, steps, mq_steps_drift(steps) > 0 ? MQ_DOWN : MQ_UP, &run));
+  double frames = fmin(run.frames, steps->buffer == MQ_NO_BUFFER ? fewest_if_slow : 2);
+  return mq_steps_afford(
+      task, steps, mq_steps_cost(steps, width) + frames * mq_convolution_cost(width, width), 0);
+}
+
 static mq_status find_start(mq_task *task, const mq_steps *steps, mq_start *start) {
+  MQ_TRY(refuse_hopeless(task, steps));
   mq_steps fewer;
   MQ_TRY(mq_steps_condense(task, steps, &fewer));
   MQ_TRY(steps->buffer == MQ_NO_BUFFER ? mq_start_unlimited(task, &fewer, start)

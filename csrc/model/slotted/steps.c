@@ -29,6 +29,13 @@ double mq_steps_variance(const mq_steps *steps) {
   return variance;
 }
 
+double mq_steps_widest(const mq_steps *steps) {
+  size_t widest = 0;
+  for (size_t i = 0; i < steps->count; i++)
+    widest = mq_max_size(widest, steps->at[i].arrivals->law.count);
+  return (double)widest;
+}
+
 mq_steps mq_steps_part(const mq_steps *steps, size_t first, size_t count) {
   mq_steps part = *steps;
   part.at += first;

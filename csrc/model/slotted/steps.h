@@ -42,6 +42,9 @@ mq_arrivals mq_arrivals_of(mq_band law);
 double mq_steps_drift(const mq_steps *steps);
 double mq_steps_variance(const mq_steps *steps);
 
+/* The most entries that the arrivals of one step have. */
+double mq_steps_widest(const mq_steps *steps);
+
 mq_steps mq_steps_part(const mq_steps *steps, size_t first, size_t count);
 
 /* Where to cut two or more steps in two: between unlike ones, near the middle; 0 if all are alike.

@@ -243,18 +243,24 @@ mq_status mq_stretch_build(mq_task *task, mq_bounds *bounds, const mq_steps *ste
   return status;
 }
 
+/* A part may store many rows though the whole, which has forgotten its start, stores one. */
 double mq_stretch_cost(const mq_steps *steps, double rows, double width) {
   const double merge = 5e4;
-  double runs = 1, narrowest = width, cost = rows * width;
+  double runs = 1, step_width = 0, capacity = 0, cost = rows * width;
   for (size_t i = 0; i < steps->count; i++) {
-    narrowest = fmin(narrowest, (double)steps->at[i].arrivals->law.count);
+    step_width += (double)steps->at[i].arrivals->law.count / (double)steps->count;
+    capacity += (double)steps->at[i].served;
     runs += i > 0 && !mq_steps_alike(steps->at[i], steps->at[i - 1]);
   }
-  double unbuffered = 30 * sqrt(mq_steps_variance(steps));
-  for (size_t pieces = 1; pieces < steps->count; pieces *= 2) {
-    double count = (double)pieces, span = fmax(width, unbuffered) / sqrt(count);
-    span = fmin(width, fmax(narrowest, span));
-    cost += fmin(count, runs) * (fmin(rows, span) * span * span + merge);
+  double unbuffered = fmax(width, 30 * sqrt(mq_steps_variance(steps)));
+  for (size_t pieces = 1; pieces < 2 * steps->count; pieces *= 2) {
+    double count = (double)pieces, span = fmin(width, fmax(step_width, unbuffered / sqrt(count)));
+    if (pieces > 1) {
+      rows = steps->buffer == MQ_NO_BUFFER ? fmin(span, capacity / count + 1)
+                                           : fmin(2 * span, (double)steps->buffer + 1);
+    }
+    if (!mq_steps_can_afford(steps, 0, 3 * rows * span)) return INFINITY;
+    cost += fmin(count, runs) * (rows * span * (pieces < steps->count ? span : 1) + merge);
   }
   return cost;
 }

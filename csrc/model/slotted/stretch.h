@@ -22,7 +22,8 @@ int64_t mq_stretch_shape(const mq_bounds *bounds, int64_t buffer, mq_stretch *st
 mq_status mq_stretch_build(mq_task *task, mq_bounds *bounds, const mq_steps *steps,
                            mq_stretch *stretch);
 
-/* Roughly the multiply-adds of that, if the result stores so many rows of this width. */
+/* Roughly the multiply-adds of that, if the result stores so many rows of this width. Infinite if
+ * it would take too much memory. */
 double mq_stretch_cost(const mq_steps *steps, double rows, double width);
 
 mq_band mq_stretch_row(const mq_stretch *stretch, int64_t state);
