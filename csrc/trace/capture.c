@@ -1,8 +1,12 @@
 #include "trace/capture.h"
 
+#include <errno.h>
 #include <pcap/pcap.h>
 
+#include "trace/interfaces.h"
 #include "trace/stamp.h"
+
+enum { PCAPNG_MAGIC = 0x0A0D0D0A };
 
 typedef struct {
   mq_source *source;
@@ -14,12 +18,12 @@ typedef struct {
 
 bool mq_is_capture(mq_chars head) {
   /* Microsecond, nanosecond and Kuznetzov's pcap, and pcapng. */
-  static const uint32_t MAGIC[] = {0xA1B2C3D4, 0xA1B23C4D, 0xA1B2CD34, 0x0A0D0D0A};
+  static const uint32_t MAGIC[] = {0xA1B2C3D4, 0xA1B23C4D, 0xA1B2CD34, PCAPNG_MAGIC};
   uint32_t first;
   if (mq_chars_length(head) < sizeof first) return false;
   memcpy(&first, head.at, sizeof first);
   /* Text may start with the line ends that mark pcapng, but holds no NUL. */
-  if (first == 0x0A0D0D0A && !mq_chars_has(head, '\0')) return false;
+  if (first == PCAPNG_MAGIC && !mq_chars_has(head, '\0')) return false;
   for (size_t i = 0; i < sizeof MAGIC / sizeof *MAGIC; i++) {
     if (first == MAGIC[i] || first == __builtin_bswap32(MAGIC[i])) return true;
   }
@@ -30,11 +34,10 @@ static mq_status refuse_packet(const capture *c, const char *reason) {
   bool mixed = strstr(reason, "different from") != NULL;
   return mq_source_fail(c->source, "packet %zu, before offset %lld: %s; %s", c->number,
                         (long long)ftello(pcap_file(c->pcap)), reason,
-                        mixed
-                            ? "libpcap reads one kind of interface a file, so export a table with "
-                              "tshark -T fields -e frame.time_epoch -e frame.len"
-                            : "the file is cut off or damaged, so copy it again, or keep the "
-                              "packets before this one with editcap -r");
+                        mixed ? "one filter cannot serve several link types, so leave it out, and "
+                                "select the packets first with tshark -Y FILTER -w FILE"
+                              : "the file is cut off or damaged, so copy it again, or keep the "
+                                "packets before this one with editcap -r");
 }
 
 static bool read_time(const capture *c, struct timeval stamp, int64_t *nanoseconds) {
@@ -94,19 +97,33 @@ static mq_status take_filtered(capture c, const char *filter, mq_collector *pack
   return status;
 }
 
-mq_status mq_capture_read(mq_source *source, const char *filter, mq_collector *packets) {
+/* Closes the stream. */
+static mq_status read_stream(mq_source *source, FILE *stream, const char *filter,
+                             mq_collector *packets) {
   char reason[PCAP_ERRBUF_SIZE] = "";
   capture c = {.source = source};
-  c.pcap =
-      pcap_fopen_offline_with_tstamp_precision(source->file, PCAP_TSTAMP_PRECISION_NANO, reason);
+  c.pcap = pcap_fopen_offline_with_tstamp_precision(stream, PCAP_TSTAMP_PRECISION_NANO, reason);
   if (!c.pcap) {
+    (void)fclose(stream);
     return mq_source_fail(source,
                           "the header at offset 0 cannot be read: %s; the file is empty, cut off "
                           "or damaged, so copy it again",
                           reason);
   }
-  source->file = NULL; /* libpcap closes it */
   mq_status status = filter ? take_filtered(c, filter, packets) : take_packets(&c, packets);
   pcap_close(c.pcap);
   return status;
+}
+
+mq_status mq_capture_read(mq_source *source, const char *filter, mq_collector *packets) {
+  FILE *stream = source->file;
+  mq_interface_view view = {.file = stream, .keep_link_types = filter != NULL};
+  bool is_pcapng = ungetc(getc(stream), stream) == (PCAPNG_MAGIC & 0xFF);
+  if (is_pcapng) {
+    stream = mq_interface_view_open(&view);
+  } else {
+    source->file = NULL;
+  }
+  return stream ? read_stream(source, stream, filter, packets)
+                : mq_source_fail_system(source, errno);
 }

@@ -69,10 +69,9 @@ static inline bool mq_chars_is(mq_chars text, const char *word) {
 
 /* Whether the text is one of `words`, which single spaces separate. */
 static inline bool mq_chars_among(mq_chars text, const char *words) {
-  while (*words != '\0') {
-    size_t length = strcspn(words, " ");
-    if (mq_chars_same(text, (mq_chars){words, words + length})) return true;
-    words += length + (words[length] == ' ');
+  for (const char *end = words; *end != '\0'; words = end + 1) {
+    for (end = words; *end != '\0' && *end != ' ';) end++;
+    if (mq_chars_same(text, (mq_chars){words, end})) return true;
   }
   return false;
 }

@@ -39,14 +39,15 @@ static bool has_odd_quotes(mq_chars text) {
   return odd;
 }
 
-static bool take_quoted(mq_chars *record, char separator, mq_chars *field, bool *open_quote) {
+static bool take_quoted(mq_chars *record, char separator, mq_chars *field, mq_fields *fields) {
   char quote = mq_chars_peek(*record);
-  if (quote != '"' && quote != '\'') return false;
+  if ((quote != '"' && quote != '\'') || fields->unclosable[quote == '"']) return false;
   const char *closing =
       find_closing_quote((mq_chars){record->at + 1, record->end}, quote, separator);
   if (closing == NULL) {
     /* Text such as "GET /" returned starts with a quote without being quoted. */
-    *open_quote |= quote == '"' && separator != ' ' && has_odd_quotes(*record);
+    fields->unclosable[quote == '"'] = true;
+    fields->open_quote |= quote == '"' && separator != ' ' && has_odd_quotes(*record);
     return false;
   }
   *field = (mq_chars){record->at + 1, closing};
@@ -82,7 +83,7 @@ static void split_words(mq_chars record, mq_fields *fields) {
   for (mq_chars_skip_spaces(&record); !mq_chars_empty(record) && *record.at != '#';
        mq_chars_skip_spaces(&record)) {
     mq_chars field = record;
-    if (!take_quoted(&record, ' ', &field, &fields->open_quote)) {
+    if (!take_quoted(&record, ' ', &field, fields)) {
       field.end = record.at = find_word_end(record, may_hold_stamp);
     }
     append(fields, field);
@@ -109,7 +110,7 @@ static void split_cells(mq_chars record, char separator, mq_fields *fields) {
   do {
     skip_padding(&record, separator);
     mq_chars field = record;
-    if (!take_quoted(&record, separator, &field, &fields->open_quote)) {
+    if (!take_quoted(&record, separator, &field, fields)) {
       field.end = record.at = find_cell_end(record, separator);
     }
     append(fields, field);
@@ -119,7 +120,7 @@ static void split_cells(mq_chars record, char separator, mq_fields *fields) {
 void mq_fields_split(mq_chars record, char separator, mq_fields *fields) {
   fields->count = 0;
   fields->filled = 0;
-  fields->open_quote = false;
+  fields->open_quote = fields->unclosable[0] = fields->unclosable[1] = false;
   if (separator == ' ') {
     split_words(record, fields);
   } else {

@@ -11,6 +11,7 @@ typedef struct {
   size_t count;                   /* may pass MQ_MAX_COLUMNS: the rest are only counted */
   size_t filled;                  /* the count without the empty fields at the end */
   bool open_quote;                /* the record ends inside a quoted field */
+  bool unclosable[2]; /* no ', or no ", closes a field from here on: spares searching again */
 } mq_fields;
 
 /*

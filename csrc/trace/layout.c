@@ -2,7 +2,7 @@
 
 #include "trace/decimal.h"
 
-enum { MAX_TITLE_LINES = 100, MAX_KEPT_LINE = 1 << 14 };
+enum { MAX_TITLE_LINES = 100, MAX_KEPT_LINE = 1 << 14, MAX_SEARCHED_BYTES = 1 << 16 };
 
 typedef struct {
   size_t number; /* 0 if none is kept */
@@ -20,7 +20,7 @@ typedef struct {
   kept_line comment; /* the last that is a header, or else the last */
   bool comment_is_header;
   mq_unit units[MQ_WANTED_COLUMNS]; /* from a row of units */
-  size_t titles;
+  size_t titles, title_bytes, comment_bytes;
   mq_fields names, row;
 } search;
 
@@ -183,7 +183,9 @@ static mq_status refuse_table(search *s) {
 
 static void take_comment(search *s, mq_chars comment) {
   if (s->header.number > 0 || mq_line_is_blank(comment)) return;
-  bool is_header = find_header_separator(s, comment) && !starts_with_value(s, comment);
+  s->comment_bytes += mq_chars_length(comment);
+  bool is_header = s->comment_bytes <= MAX_SEARCHED_BYTES && find_header_separator(s, comment) &&
+                   !starts_with_value(s, comment);
   if (is_header || !s->comment_is_header) keep(s, comment, &s->comment);
   s->comment_is_header |= is_header;
 }
@@ -221,7 +223,8 @@ static mq_status take_line(search *s, mq_chars line) {
     take_comment(s, line);
     return MQ_OK;
   }
-  if (++s->titles > MAX_TITLE_LINES) return refuse_table(s);
+  if (s->titles++ > MAX_TITLE_LINES || s->title_bytes > MAX_SEARCHED_BYTES) return refuse_table(s);
+  s->title_bytes += mq_chars_length(line);
   if (s->header.number == 0) return take_line_without_header(s, line);
   take_line_below_header(s, line);
   return MQ_OK;
@@ -258,7 +261,7 @@ mq_status mq_layout_find(mq_text *text, const mq_table_options *options, mq_layo
     if (text->ended) return refuse_table(s);
     mq_chars line = mq_text_line(text);
     if (text->lines <= options->skip_lines || mq_line_is_blank(line)) continue;
-    MQ_TRY(mq_work(task, 5000 * (double)text->length));
+    MQ_TRY(mq_work(task, 500 * (double)text->length));
     MQ_TRY(take_line(s, line));
   }
   return settle_columns(s);
