@@ -88,9 +88,16 @@ static void set_deadline(lua_State *L, double time) {
   lua_setfield(L, LUA_REGISTRYINDEX, DEADLINE_KEY);
 }
 
+static bool is_callable(lua_State *L, int index) {
+  if (lua_isnone(L, index) || !luaL_getmetafield(L, index, "__call"))
+    return lua_isfunction(L, index);
+  lua_pop(L, 1);
+  return true;
+}
+
 static int core_within(lua_State *L) {
   double seconds = mq_check_number(L, 1, "muxq.within", "seconds", MQ_POSITIVE);
-  if (!lua_isfunction(L, 2)) mq_refuse(L, 2, "muxq.within", "the work", "a function");
+  if (!is_callable(L, 2)) mq_refuse(L, 2, "muxq.within", "the work", "a function");
   double outer = deadline(L);
   set_deadline(L, fmin(outer, mq_now() + seconds));
   int failed = lua_pcall(L, lua_gettop(L) - 2, LUA_MULTRET, 0);

@@ -65,7 +65,9 @@ mq_status mq_fft_convolve(mq_task *task, double *a, double *b, size_t length) {
     return mq_fail(task, MQ_LIMIT, "not enough memory for a transform of %zu points", length);
   }
   fftw_execute_dft_r2c(pair.forward, a, (fftw_complex *)a);
+  MQ_TRY(mq_work(task, 30 * (double)length));
   fftw_execute_dft_r2c(pair.forward, b, (fftw_complex *)b);
+  MQ_TRY(mq_work(task, 30 * (double)length));
   double norm = 1 / (double)length;
   for (size_t i = 0; i <= length; i += 2) {
     double real = a[i] * b[i] - a[i + 1] * b[i + 1];
@@ -73,5 +75,5 @@ mq_status mq_fft_convolve(mq_task *task, double *a, double *b, size_t length) {
     a[i] = real * norm;
   }
   fftw_execute_dft_c2r(pair.backward, (fftw_complex *)a, a);
-  return mq_work(task, 100 * (double)length);
+  return mq_work(task, 40 * (double)length);
 }
