@@ -7,6 +7,7 @@ usage: size_buffer.lua [CAPTURE RATE] [OPTION...]
   --targets=1e-3,1e-6  the losses to size for
   --packets            count losses in packets, not bytes
   --buffer=BYTES       give the delays with this buffer, not an unlimited one
+  --patience=SECONDS   give up on a model that takes longer over one answer (30)
   --html=FILE          where the page goes (size_buffer.html); --html= writes none
   --size-unit=bits, --time-unit=ms, --time-column=2, --size-column=Length, --filter=udp, ...
                        any option of muxq.trace.read
@@ -58,7 +59,8 @@ local function parse_targets(text)
 end
 
 local function parse_arguments()
-  local job = { read = {}, targets = { 1e-2, 1e-3, 1e-4, 1e-6, 1e-9 }, measure = "loss", html = "size_buffer.html" }
+  local job = { read = {}, targets = { 1e-2, 1e-3, 1e-4, 1e-6, 1e-9 }, measure = "loss" }
+  job.html, job.patience = "size_buffer.html", 30
   for _, word in ipairs(arg) do
     local name, value = word:match("^%-%-([%l_-]+)=(.*)$")
     if word == "--help" or word == "-h" then
@@ -68,8 +70,10 @@ local function parse_arguments()
       job.measure = "batch_loss"
     elseif name == "targets" then
       job.targets = parse_targets(value)
-    elseif name == "html" or name == "buffer" then
-      job[name] = name == "buffer" and tonumber(value) or value
+    elseif name == "html" then
+      job.html = value
+    elseif name == "buffer" or name == "patience" then
+      job[name] = (tonumber(value) or 0) > 0 and tonumber(value) or fail(word .. " must be a positive number")
     elseif name then
       job.read[name:gsub("-", "_")] = value:match("^%d+$") and tonumber(value) or value
     else
@@ -97,7 +101,7 @@ local function generate(count)
 end
 
 -- What the study has to say, in order: printed as it goes, and kept for the page.
-local content, refusals = {}, {}
+local content, refusals, timed_out = {}, {}, {}
 
 local function say(format, ...)
   content[#content + 1] = format:format(...)
@@ -105,18 +109,29 @@ local function say(format, ...)
 end
 
 local function show(title, first_column, list)
-  local rows = sweep.rows(list, { first_column, "replay", MODELS[1], MODELS[2], "remark" })
-  io.write("\n", report.text(rows, { title = title, labels = LABELS }), "\n")
-  content[#content + 1] = { rows = rows, title = title, labels = LABELS }
+  local columns, labels = { first_column }, {}
+  for _, name in ipairs({ "replay", MODELS[1], MODELS[2], "remark" }) do
+    if list[1][name] then
+      columns[#columns + 1], labels[name] = name, LABELS[name]
+    end
+  end
+  local rows = sweep.rows(list, columns)
+  io.write("\n", report.text(rows, { title = title, labels = labels }), "\n")
+  content[#content + 1] = { rows = rows, title = title, labels = labels }
 end
 
--- A question that muxq refuses leaves its cell empty, and the reason is given at the end.
-local function attempt(name, question)
-  local answered, answer = pcall(question)
+-- A question that muxq refuses, or that takes too long, leaves its cell empty. The reason is given at the end.
+local function attempt(job, name, question)
+  if timed_out[name] then
+    return nil
+  end
+  local answered, answer = pcall(muxq.within, name == "replay" and 1e9 or job.patience, question)
   if not answered and not muxq.error_kind(answer) then
     error(answer, 0)
   end
-  refusals[name] = refusals[name] or not answered and answer:match("muxq: .*")
+  timed_out[name] = not answered and answer:find("muxq.within", 1, true)
+  local reason = timed_out[name] and ("it took over %g s; raise --patience"):format(job.patience)
+  refusals[name] = reason or refusals[name] or not answered and answer:match("muxq: .*")
   return answered and answer or nil
 end
 
@@ -154,10 +169,10 @@ local function add_verdict(row, shown)
   return row
 end
 
-local function study_delay(results, packets, buffer)
+local function study_delay(job, results, packets, buffer)
   local laws, curves = {}, {}
   for _, name in ipairs({ "replay", MODELS[1], MODELS[2] }) do
-    laws[name] = results[name] and attempt(name, function()
+    laws[name] = results[name] and attempt(job, name, function()
       return results[name]:batch_delay()
     end)
     curves[#curves + 1] = laws[name] and { LABELS[name] or name, laws[name] } or nil
@@ -182,7 +197,7 @@ local function study_buffer(job, results, packets)
   for i, target in ipairs(job.targets) do
     local row, shown = { target = target }, target * packets >= FEWEST_EVENTS
     for name, result in pairs(results) do
-      row[name] = attempt(name, function()
+      row[name] = attempt(job, name, function()
         -- A model's grain may ripple its curve; a stricter target never gets the smaller buffer.
         return math.max(result:buffer_for({ [job.measure] = target }), i > 1 and rows[i - 1][name] or 1)
       end)
@@ -200,7 +215,7 @@ local function study_buffer(job, results, packets)
 end
 
 local function loss_of(job, name, trace, results, buffer)
-  return attempt(name, function()
+  return attempt(job, name, function()
     local result = name == "replay" and muxq.replay({ trace = trace, rate = job.rate, buffer = buffer })
       or results[name]:with_buffer(buffer)
     return result[job.measure](result)
@@ -291,17 +306,17 @@ local function run(job)
     buffer = math.ceil(results.replay:peak())
   end
   for _, model in ipairs(MODELS) do
-    results[model] = attempt(model, function()
+    results[model] = attempt(job, model, function()
       return muxq.link({ trace = trace, rate = job.rate, buffer = buffer, model = model })
     end)
   end
-  local delay_figure = study_delay(results, trace:packets(), buffer)
+  local delay_figure = study_delay(job, results, trace:packets(), buffer)
   results.replay = muxq.replay({ trace = trace, rate = job.rate })
   local rows = study_buffer(job, results, trace:packets())
   explain_disagreement(job, trace, results, rows)
   for _, name in ipairs({ "replay", MODELS[1], MODELS[2] }) do
     if refusals[name] then
-      say("Some cells of the %s are empty (%s).", LABELS[name] or name, refusals[name])
+      say("Some answers of the %s are missing (%s).", LABELS[name] or name, refusals[name])
     end
   end
   if job.html ~= "" then

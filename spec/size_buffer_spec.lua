@@ -50,6 +50,12 @@ describe("examples/size_buffer.lua #unsanitized", function()
     assert.matches("renewal model agrees", output, 1, true)
   end)
 
+  it("goes on when a question has no answer", function()
+    local output, status = run("bursts.csv 1k --buffer=10 --targets=0.01 --html=")
+    assert.equal(0, status, output)
+    assert.matches("are missing", output, 1, true)
+  end)
+
   it("fails with one plain message", function()
     for arguments, reason in pairs({
       ["missing.pcap 1M"] = "missing.pcap",

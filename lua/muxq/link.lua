@@ -32,6 +32,7 @@ local search = require("muxq.link.search")
 ---@field buffer_for fun(self: muxq.Link, target: muxq.LossTarget): number bytes; math.huge if none is enough
 
 local MODELS = { "renewal", "markov" }
+local SOLVERS = { renewal = require("muxq.link.renewal"), markov = require("muxq.link.markov") }
 local LEAST_TARGET = 1e-30
 
 local Link
@@ -54,7 +55,7 @@ end
 
 local function wrap(solver, options, buffer)
   options = { trace = options.trace, rate = options.rate, model = options.model or MODELS[1], buffer = buffer }
-  return Link.new({ solver = solver, options = options, known = {} })
+  return Link.new({ solver = solver, options = options, known = {}, searches = {} })
 end
 
 function methods.with_buffer(link, buffer)
@@ -70,7 +71,8 @@ function methods.buffer_for(link, target)
   elseif measure == "loss" and most <= 1 - 1 / methods.load(link) then
     return math.huge
   end
-  return (search(link.solver, measure, most, link.options.trace:sizes():max()))
+  link.searches[measure] = link.searches[measure] or search(link.solver, measure, link.options.trace:sizes():max())
+  return (link.searches[measure](most))
 end
 
 Link = object.class("muxq.Link", methods, function(link)
@@ -96,6 +98,6 @@ return function(options, ...)
     check.refuse("muxq.link", "trace", tostring(trace), "a trace with bytes, at more than one time")
   end
   local checked = { trace = trace, rate = rate, buffer = buffer and math.floor(buffer) }
-  local solver = require("muxq.link." .. model)(checked)
+  local solver = SOLVERS[model](checked)
   return (wrap(solver, { trace = trace, rate = rate, model = model }, checked.buffer))
 end

@@ -41,18 +41,24 @@ local function narrow(probe, low, high)
   return high.buffer
 end
 
+--- Returns a search that remembers its solves, since those for different targets begin alike.
 ---@param solver muxq.link.Solver
 ---@param measure "loss"|"batch_loss"
----@param target number
 ---@param start integer a buffer to try first
----@return number bytes that meet the target, within one grain of some that do not; or math.huge
-return function(solver, measure, target, start)
-  local function probe(buffer)
-    local sized = solver.with_buffer(buffer)
-    local excess = math.log(sized[measure]() / target)
-    return { buffer = buffer, excess = excess, resolution = math.max(1, math.floor((sized.grain()))) }
-  end
+---@return fun(target: number): number bytes that meet the target, within one grain of some that do not; or math.huge
+return function(solver, measure, start)
+  local solved = {}
   local largest = math.floor(math.min(solver.largest_buffer and solver.largest_buffer() or math.huge, LARGEST_BUFFER))
-  local low, high = bracket(probe, math.min(start, largest), largest)
-  return high and narrow(probe, low, high) or math.huge
+  return function(target)
+    local function probe(buffer)
+      if not solved[buffer] then
+        local sized = solver.with_buffer(buffer)
+        solved[buffer] = { loss = sized[measure](), resolution = math.max(1, math.floor((sized.grain()))) }
+      end
+      local known = solved[buffer]
+      return { buffer = buffer, excess = math.log(known.loss / target), resolution = known.resolution }
+    end
+    local low, high = bracket(probe, math.min(start, largest), largest)
+    return high and narrow(probe, low, high) or math.huge
+  end
 end
