@@ -7,6 +7,7 @@ usage: size_buffer.lua [CAPTURE RATE] [OPTION...]
   --targets=1e-3,1e-6  the losses to size for
   --packets            count losses in packets, not bytes
   --buffer=BYTES       give the delays with this buffer, not an unlimited one
+  --model=renewal      use this model alone, or markov
   --patience=SECONDS   give up on a model that takes longer over one answer (30)
   --html=FILE          where the page goes (size_buffer.html); --html= writes none
   --size-unit=bits, --time-unit=ms, --time-column=2, --size-column=Length, --filter=udp, ...
@@ -59,7 +60,7 @@ local function parse_targets(text)
 end
 
 local function parse_arguments()
-  local job = { read = {}, targets = { 1e-2, 1e-3, 1e-4, 1e-6, 1e-9 }, measure = "loss" }
+  local job = { read = {}, targets = { 1e-2, 1e-3, 1e-4, 1e-6, 1e-9 }, measure = "loss", models = MODELS }
   job.html, job.patience = "size_buffer.html", 30
   for _, word in ipairs(arg) do
     local name, value = word:match("^%-%-([%l_-]+)=(.*)$")
@@ -72,6 +73,8 @@ local function parse_arguments()
       job.targets = parse_targets(value)
     elseif name == "html" then
       job.html = value
+    elseif name == "model" then
+      job.models = { LABELS[value] and value or fail(word .. " must be renewal or markov") }
     elseif name == "buffer" or name == "patience" then
       job[name] = (tonumber(value) or 0) > 0 and tonumber(value) or fail(word .. " must be a positive number")
     elseif name then
@@ -305,7 +308,7 @@ local function run(job)
   if load >= 1 and not buffer then -- a model's queue would grow for ever
     buffer = math.ceil(results.replay:peak())
   end
-  for _, model in ipairs(MODELS) do
+  for _, model in ipairs(job.models) do
     results[model] = attempt(job, model, function()
       return muxq.link({ trace = trace, rate = job.rate, buffer = buffer, model = model })
     end)
