@@ -164,6 +164,7 @@ static int build_table(lua_State *L) {
     mq_push_whole(L, points->values[i]);
     lua_pushnumber(L, points->weights[i]);
     lua_rawset(L, -3);
+    mq_tick(L, i + 1);
   }
   return 1;
 }
@@ -196,6 +197,7 @@ static int law_sample(lua_State *L) {
   for (int i = 0; i < count; i++) {
     push_value(L, law, values[i]);
     lua_rawseti(L, -2, i + 1);
+    mq_tick(L, (size_t)i + 1);
   }
   return 1;
 }

@@ -63,6 +63,14 @@ int mq_check_choice(lua_State *L, int index, const char *owner, const char *name
   mq_refuse(L, index, owner, name, lua_pushfstring(L, "one of %s", mq_join(L, choices)));
 }
 
+void mq_tick(lua_State *L, size_t count) {
+  enum { STRIDE = 1 << 18 };
+  if (count % STRIDE != 0) return;
+  mq_call call;
+  mq_poll(mq_call_begin(&call, L));
+  mq_call_end(&call);
+}
+
 size_t mq_check_list(lua_State *L, int index, const char *owner, const char *name) {
   index = lua_absindex(L, index);
   if (!lua_istable(L, index)) mq_refuse(L, index, owner, name, "a list");
@@ -227,9 +235,7 @@ static int core_check_options(lua_State *L) {
 }
 
 static int core_check_time(lua_State *L) {
-  mq_call call;
-  mq_poll(mq_call_begin(&call, L));
-  mq_call_end(&call);
+  mq_tick(L, 0);
   return 0;
 }
 

@@ -59,4 +59,8 @@ bool mq_option_boolean(mq_options options, const char *name, bool fallback);
 int mq_option_choice(mq_options options, const char *name, const char *const *choices,
                      int fallback);
 
+/* For a loop that fills a long Lua table: lets the host interrupt when `count` is a round number.
+ */
+void mq_tick(lua_State *L, size_t count);
+
 #endif

@@ -71,12 +71,17 @@ function check.no_more(owner, ...)
   end
 end
 
---- Raises if the time that muxq.within allows has run out. A long loop gives its count, and the
---- clock is then read only now and again.
----@param count? integer
-function check.time(count)
-  if not count or count % 1024 == 0 then
-    core.check_time()
+--- Raises if the time that muxq.within allows has run out.
+---@type fun()
+check.time = core.check_time
+
+local ticks = 0
+
+--- The same for each short step of a long loop: the clock is read only now and again.
+function check.tick()
+  ticks = (ticks + 1) % 1024
+  if ticks == 0 then
+    check.time()
   end
 end
 

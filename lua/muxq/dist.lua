@@ -184,6 +184,7 @@ local function from_entries(owner, entries, noun)
   end
   local values, weights = {}, {}
   for value, weight in next, entries do
+    check.tick()
     if not (is_value(value) and type(weight) == "number" and weight >= 0 and weight < math.huge) then
       check.integer(owner, "a key", value, VALUE)
       check.number(owner, ("the %s of %d"):format(noun, value), weight, check.NON_NEGATIVE)
@@ -224,6 +225,7 @@ function dist.samples(samples, ...)
     check.fail("invalid", "%s: the list is empty; give at least one sample", owner)
   end
   for i, value in ipairs(samples) do
+    check.tick()
     if not is_value(value) then
       check.integer(owner, "sample " .. i, value, VALUE)
     end
@@ -239,6 +241,7 @@ function dist.mixture(parts, ...)
   check.no_more("dist.mixture", ...)
   local owner, laws, weights = "dist.mixture", {}, {}
   for i, part in ipairs(check.list(owner, "parts", parts)) do
+    check.tick()
     if type(part) ~= "table" or #check.list(owner, "part " .. i, part) ~= 2 then
       check.refuse(owner, "part " .. i, part, "a pair {weight, distribution}")
     end

@@ -121,6 +121,7 @@ end
 local function free_offset(owners, count, offset)
   local slots = #owners
   for tried = offset, math.ceil(slots / count) - 1 do
+    check.tick()
     local packet = 1
     while packet <= count and not owners[due(slots, count, packet, tried)] do
       packet = packet + 1
@@ -157,6 +158,7 @@ function frame.from_rates(rates, ...)
     local offset = free_offset(owners, source.count, tried[source.count] or 0)
     tried[source.count] = offset or slots
     for packet = 1, source.count do
+      check.tick()
       take(owners, skips, due(slots, source.count, packet, offset or 0), source.index)
     end
   end

@@ -104,6 +104,7 @@ local function tail_series(law, x_axis, floor)
   local steps = discrete and to - from <= TAIL_POINTS
   local series, count = { x = {}, y = {}, draw = steps and "steps" or "line" }, steps and to - from or TAIL_POINTS
   for i = 0, count do
+    check.tick()
     local geometric = x_axis.log and from > 0 and not steps
     local x = i == count and to or geometric and from * (to / from) ^ (i / count) or from + (to - from) * i / count
     series.x[i + 1], series.y[i + 1] = x, law:tail(x)

@@ -1,6 +1,7 @@
 -- The shapes of a series inside the unit square of its axes. Lines are clipped here, not by the renderer, so that a
 -- figure needs no ids, which would clash on a page of several.
 
+local check = require("muxq.check")
 local scale = require("muxq.plot.scale")
 
 local geometry = {}
@@ -24,6 +25,7 @@ end
 local function runs_of(count, point_at)
   local runs, run = {}, nil
   for i = 1, count do
+    check.tick()
     local point = point_at(i)
     if point and not run then
       run = {}
@@ -67,6 +69,7 @@ end
 local function cut(run, edge, pieces)
   local piece
   for i, point in ipairs(run) do
+    check.tick()
     local within = is_within(point, edge)
     if within and not piece then
       piece = { i > 1 and crossing(point, run[i - 1], edge) or nil }

@@ -1,6 +1,7 @@
 -- Writes a figure as a script for gnuplot 5, with its data inline at full precision. It sets no terminal, so the user
 -- picks the output.
 
+local check = require("muxq.check")
 local geometry = require("muxq.plot.geometry")
 local number = require("muxq.number")
 local scale = require("muxq.plot.scale")
@@ -24,6 +25,7 @@ end
 local function add_data(lines, index, series, x_axis, y_axis)
   lines[#lines + 1] = string.format("$series%d << END", index)
   for i, x in ipairs(series.x) do
+    check.tick()
     local fields = { datum(x, x_axis.log), datum(series.y[i], y_axis.log) }
     if series.low then
       fields[3] = datum(geometry.bound(y_axis, series.low[i]), y_axis.log)

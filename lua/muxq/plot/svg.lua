@@ -1,6 +1,7 @@
 -- Draws a figure as SVG 1.1, with no ids, scripts, style sheets or outside files. The legend stands below the axes,
 -- where it can cover no curve, and the figure grows to hold it.
 
+local check = require("muxq.check")
 local geometry = require("muxq.plot.geometry")
 local scale = require("muxq.plot.scale")
 local style = require("muxq.plot.style")
@@ -183,6 +184,7 @@ end
 local function path_of(frame, points)
   local places = {}
   for _, point in ipairs(points) do
+    check.tick()
     local place = position(frame, point)
     places[#places + 1] = place ~= places[#places] and place or nil
   end
@@ -228,6 +230,7 @@ local function add_curves(out, figure, frame)
       add_stroke(out, look, path_of(frame, line))
     end
     for _, point in ipairs(geometry.marks(series, frame.x, frame.y, look.marked)) do
+      check.tick()
       add_marker(out, look, position(frame, point))
     end
   end

@@ -95,6 +95,7 @@ local function styles_of(data)
   for _, name in ipairs(data.columns) do
     local family = name:match("^[^=]*=") or name
     for _, row in ipairs(data) do
+      check.tick()
       shared[family] = survey(shared[family], row[name])
     end
     styles[name] = shared[family]
@@ -134,6 +135,7 @@ local function column_of(source, name, style)
   local data = source.rows
   local column = { heading = text.line(rows.heading(data, name)), numeric = false, cells = {}, numbers = {} }
   for i, row in ipairs(data) do
+    check.tick()
     local value = row[name]
     column.numbers[i] = type(value) == "number"
     column.numeric = column.numeric or column.numbers[i]

@@ -1,5 +1,6 @@
 -- Tables for programs: CSV (RFC 4180) and JSON (RFC 8259), with every digit of every number.
 
+local check = require("muxq.check")
 local number = require("muxq.number")
 local rows = require("muxq.sweep.rows")
 local text = require("muxq.text")
@@ -35,6 +36,7 @@ function data.csv(source)
   end
   local lines = { table.concat(fields, ",") }
   for i, row in ipairs(source.rows) do
+    check.tick()
     for j, name in ipairs(columns) do
       fields[j] = csv_field(row[name], source.spreadsheet)
     end
@@ -72,6 +74,7 @@ local function json_rows(list)
     keys[j] = json_value(name) .. ": "
   end
   for i, row in ipairs(list) do
+    check.tick()
     for j, name in ipairs(list.columns) do
       members[j] = keys[j] .. json_value(row[name])
     end

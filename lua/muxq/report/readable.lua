@@ -1,5 +1,6 @@
 -- Tables for people: aligned text, Markdown, LaTeX and HTML. Each format escapes every label and cell.
 
+local check = require("muxq.check")
 local cells = require("muxq.report.cells")
 local text = require("muxq.text")
 
@@ -13,6 +14,7 @@ end
 local function escaped_cells(column, style)
   local escaped = { [0] = style.text(column.heading) }
   for i, cell in ipairs(column.cells) do
+    check.tick()
     escaped[i] = (column.numbers[i] and style.number or style.text)(cell)
   end
   return escaped
@@ -21,11 +23,13 @@ end
 local function pad(column, escaped, least_width)
   local width = least_width
   for i = 0, #escaped do
+    check.tick()
     width = math.max(width, text.width(escaped[i]))
   end
   -- One long label must not pad every other row to its length.
   width = math.min(width, 120)
   for i = 0, #escaped do
+    check.tick()
     local space = (" "):rep(width - text.width(escaped[i]))
     escaped[i] = column.numeric and space .. escaped[i] or escaped[i] .. space
   end
@@ -52,6 +56,7 @@ local function add_aligned(lines, source, columns, style)
     lines[#lines + 1] = joined(grid, 0, style)
     lines[#lines + 1] = style.rule or joined(grid, "rule", style)
     for i = 1, #source.rows do
+      check.tick()
       lines[#lines + 1] = joined(grid, i, style)
     end
   end
@@ -182,6 +187,7 @@ function readable.html(source)
   local lines = { "<table>", source.title and "<caption>" .. text.xml(source.title) .. "</caption>" }
   lines[#lines + 1] = "<thead>" .. html_row(columns, "th") .. "</thead>\n<tbody>"
   for i = 1, #source.rows do
+    check.tick()
     lines[#lines + 1] = html_row(columns, "td", i)
   end
   lines[#lines + 1] = "</tbody>\n</table>"

@@ -98,6 +98,7 @@ end
 local function add_run(laid, run)
   local spacing, placed = laid.timetable.spacing, 0
   while placed < run.count do
+    check.tick()
     local time = run.start + placed * spacing
     local step = grid.floor(time / laid.step)
     local inside = math.min(run.count - placed, ceiling(((step + 1) * laid.step - time) / spacing))

@@ -57,6 +57,7 @@ end
 local function rounded_up(wait, step)
   local masses, below, above, k = {}, 0, 1, 0
   while above > UNDERFLOW do
+    check.tick()
     local tail = wait:tail(k * step)
     local cdf = tail > 0.5 and wait:cdf(k * step) or 1 - tail
     masses[k] = math.max(0, tail > 0.5 and cdf - below or above - tail)

@@ -81,6 +81,7 @@ end
 function Collector:rows(count, index_at)
   local list, locate, seeded = {}, self.locate, self.plan.seed
   for position = 1, count do
+    check.tick()
     local index = index_at(position)
     list[position] = seeded and self:bare_row(index) or locate(index)
   end

@@ -210,6 +210,7 @@ local function parse(path, content)
     { path = path, content = content, position = content:sub(1, 3) == BYTE_ORDER_MARK and 4 or 1, line = 0 }
   local contents = { plan = read_plan(reader), results = {}, length = #content, size = #content }
   for line, terminated in next_line, reader do
+    check.tick()
     local index, results = parse_row(contents.plan, line)
     if index then
       contents.results[index] = journal.reconcile(contents.results[index], results)

@@ -1,5 +1,6 @@
 -- Sorting and grouping of lists of rows by the values of their columns.
 
+local check = require("muxq.check")
 local text = require("muxq.text")
 
 local order = {}
@@ -33,6 +34,7 @@ function order.sorted(list, names, descending)
     positions[i] = i
   end
   table.sort(positions, function(i, j)
+    check.tick()
     for _, name in ipairs(names) do
       local verdict = precedes(list[i][name], list[j][name], descending)
       if verdict ~= nil then
@@ -68,6 +70,7 @@ end
 function order.groups(list, names)
   local groups, tree = {}, {}
   for _, row in ipairs(list) do
+    check.tick()
     local group = node_for(tree, row, names)
     if not group.rows then
       group.key, group.rows = {}, {}

@@ -38,7 +38,7 @@ end
 local function spaced(from, to, step, count)
   local clean, values = range.cleaner(math.max(math.abs(from), math.abs(to))), { number.tidy(from) }
   for i = 1, count - 1 do
-    check.time(i)
+    check.tick()
     values[i + 1] = clean(from + i * step)
   end
   return values
@@ -109,7 +109,7 @@ function range.logarithmic(from, to, count, ...)
   local start, values = math.log(from), { number.tidy(from) }
   local step = (math.log(to) - start) / (count - 1)
   for i = 1, count - 2 do
-    check.time(i)
+    check.tick()
     values[i + 1] = number.round(math.exp(start + i * step), 12)
   end
   values[count] = number.tidy(to)

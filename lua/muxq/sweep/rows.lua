@@ -85,6 +85,7 @@ function rows.from(owner, list)
   end
   local copied, names = {}, {}
   for i, row in ipairs(check.list(owner, "rows", list)) do
+    check.tick()
     note_names(owner, i, row, names)
     copied[i] = row
   end
@@ -162,6 +163,7 @@ end
 local function matching(self, accepts)
   local kept = {}
   for _, row in ipairs(self) do
+    check.tick()
     if accepts(row) then
       kept[#kept + 1] = row
     end
@@ -233,6 +235,7 @@ function Rows:select(names, ...)
   names = rows.check_columns(enter("select", self, ...), self, "names", names)
   local columns, selected = rows.ordered(names, #self:failed() > 0 and grid.MARKS or {}), {}
   for i, row in ipairs(self) do
+    check.tick()
     selected[i] = {}
     for _, name in ipairs(columns) do
       selected[i][name] = row[name]
@@ -251,6 +254,7 @@ function Rows:derive(name, compute, ...)
   check.callable(owner, "compute", compute)
   local derived = {}
   for i, row in ipairs(self) do
+    check.tick()
     derived[i] = copy(row)
     if row.failure == nil then
       derived[i][name] = compute(row)
@@ -331,6 +335,7 @@ end
 local function pivot_row(owner, group, column, value)
   local pivoted, filled = copy(group.key), {}
   for _, row in ipairs(group.rows) do
+    check.tick()
     local name = pivot_name(row, column)
     if filled[name] then
       check.fail("invalid", "%s: two rows fall in one cell of '%s'; filter first, or name more in `row`", owner, name)

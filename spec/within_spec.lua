@@ -1,0 +1,96 @@
+-- muxq.within stops every kind of long computation, in C and in Lua.
+local muxq = require("muxq")
+local specimens = require("spec.faults.specimens")
+local support = require("spec.support")
+
+local dist, sweep, report = muxq.dist, muxq.sweep, muxq.report
+
+local function on_off(sources)
+  return muxq.markov.on_off({ sources = sources, t01 = 0.01, t10 = 0.02 })
+end
+
+local function trunk(length)
+  return { speed = 1e9, packet = 1, discipline = "round_robin", load = 0.9, classes = { { length = length, rate = 1 } } }
+end
+
+local function slow_batch(buffer)
+  return muxq.batch({ interarrival = dist.geometric(100), size = dist.geometric(100), buffer = buffer })
+end
+
+local function stopped(run)
+  local start = os.clock()
+  support.raises("limit", run, "muxq.within")
+  assert.is_true(os.clock() - start < 2)
+end
+
+describe("muxq.within", function()
+  local counts = sweep.range(1, 5000)
+  local rows = sweep({
+    grid = { a = counts },
+    measure = function(point)
+      return point.a
+    end,
+  })
+  local figure = muxq.plot.family({ rows = rows, x = "a", y = "value" })
+
+  -- Each is a function and its arguments.
+  local long = {
+    ["a sum of laws"] = { dist.poisson(1).times, dist.pmf({ [0] = 0.5, [1] = 0.25, [1000] = 0.25 }), 40000 },
+    ["a sample"] = { dist.poisson(1).sample, dist.geometric(1e15), 1e6 },
+    ["a law's table"] = { dist.poisson(1).totable, dist.uniform({ min = 1, max = 1e6 }) },
+    ["an empirical law"] = { dist.samples, counts },
+    ["a batch queue"] = { slow_batch, 1e6 },
+    ["a transient"] = {
+      muxq.batch_transient,
+      { steps = 1e5, interarrival = dist.geometric(5), size = dist.poisson(6) },
+    },
+    ["a slotted multiplexer"] = {
+      report.summary,
+      muxq.slotted({ pattern = muxq.frame.contiguous({ slots = 1e5, open = 5e4 }), arrivals = dist.poisson(0.45) }),
+    },
+    ["a modulated queue"] = {
+      report.summary,
+      muxq.slotted({ pattern = { 110 }, buffer = 900, arrivals = on_off(300) }),
+    },
+    ["a frame"] = { muxq.frame.from_rates, { 0.123457 } },
+    ["an admission"] = {
+      muxq.streams.admit,
+      { rate = 1e13, packet = 100, period = 0.008, probability = 1e-40, wait = 1e-4, hops = 1000 },
+    },
+    ["a simulation"] = { muxq.simulate.trunk, trunk(dist.deterministic(1e6)) },
+    ["a range"] = { sweep.logarithmic, 1, 2, 1e7 },
+    ["a sweep of short solves"] = { sweep.run, { grid = { a = counts, b = { 1, 2 } }, measure = specimens.make.Batch } },
+    ["a search"] = {
+      muxq.size.buffer,
+      { model = slow_batch, requirements = muxq.size.loss(1e-9) },
+    },
+    ["a sort"] = { rows.sort, rows, "value", "descending" },
+    ["a table"] = { report.text, rows },
+    ["a CSV file"] = { report.csv, rows },
+    ["a figure"] = { figure.svg, figure },
+  }
+
+  for name, call in pairs(long) do
+    it("stops " .. name, function()
+      stopped(function()
+        muxq.within(1e-6, (table.unpack or unpack)(call))
+      end)
+    end)
+  end
+
+  it("ends a sweep from outside, and refuses one point from inside", function()
+    local function slow()
+      return slow_batch(1e6):loss()
+    end
+    stopped(function()
+      muxq.within(0.01, sweep.run, { grid = { a = { 1 } }, measure = slow })
+    end)
+    local marked = sweep({
+      grid = { a = { 1, 2 } },
+      measure = function(point)
+        return point.a == 1 and muxq.within(0.01, slow) or 7
+      end,
+    })
+    assert.same({ "limit", 7 }, { marked[1].failure, marked[2].value })
+  end)
+end)
