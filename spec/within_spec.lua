@@ -4,13 +4,15 @@ local specimens = require("spec.faults.specimens")
 local support = require("spec.support")
 
 local dist, sweep, report = muxq.dist, muxq.sweep, muxq.report
+local short_batch = specimens.make.Batch
 
 local function on_off(sources)
   return muxq.markov.on_off({ sources = sources, t01 = 0.01, t10 = 0.02 })
 end
 
 local function trunk(length)
-  return { speed = 1e9, packet = 1, discipline = "round_robin", load = 0.9, classes = { { length = length, rate = 1 } } }
+  local classes = { { length = length, rate = 1 } }
+  return { speed = 1e9, packet = 1, discipline = "round_robin", load = 0.9, classes = classes }
 end
 
 local function slow_batch(buffer)
@@ -59,7 +61,7 @@ describe("muxq.within", function()
     },
     ["a simulation"] = { muxq.simulate.trunk, trunk(dist.deterministic(1e6)) },
     ["a range"] = { sweep.logarithmic, 1, 2, 1e7 },
-    ["a sweep of short solves"] = { sweep.run, { grid = { a = counts, b = { 1, 2 } }, measure = specimens.make.Batch } },
+    ["a sweep of short solves"] = { sweep.run, { grid = { a = counts, b = { 1, 2 } }, measure = short_batch } },
     ["a search"] = {
       muxq.size.buffer,
       { model = slow_batch, requirements = muxq.size.loss(1e-9) },
