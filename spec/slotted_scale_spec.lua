@@ -126,6 +126,18 @@ describe("muxq.slotted with wide laws", function()
     close(queue:loss(), link:loss())
   end)
 
+  it("agrees with muxq.batch on long messages and a slow line", function()
+    local none = dist.deterministic(0)
+    for _, case in ipairs({ { 0.08, 700 }, { 0.09, 9000 }, { 0.1, 200000 }, { 0.13, 50000 } }) do
+      local size = messages(case[1])
+      local link = muxq.slotted({ pattern = "111", arrivals = { none, size, none }, buffer = case[2] })
+      local queue = muxq.batch({ interarrival = dist.deterministic(3), size = size, buffer = case[2] })
+      oracle.same_tails(queue:occupancy(), link:occupancy(), 1e-9)
+      oracle.same_tails(queue:delay(), link:delay(), 1e-9)
+      close(queue:loss(), link:loss())
+    end
+  end)
+
   it("serves 100,000 units a slot", function()
     local pattern = { 100000, 100001, 0 }
     conserves(muxq.slotted({ pattern = pattern, arrivals = dist.poisson(66600) }), pattern, 1e-9)

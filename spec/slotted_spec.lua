@@ -214,6 +214,11 @@ describe("muxq.slotted in degenerate cases", function()
     close(2, link:delay():mean())
   end)
 
+  it("spreads over the buffer if anything is random, however rarely", function()
+    local arrivals = dist.weights({ [0] = 1e-60, [1] = 1, [2] = 1e-60 })
+    close(1 / 50, muxq.slotted({ arrivals = arrivals, buffer = 50 }):occupancy():pmf(30))
+  end)
+
   it("fills a buffer of any length under steady overload", function()
     local link = muxq.slotted({ pattern = "10", arrivals = dist.deterministic(1), buffer = 1e12 })
     assert.same({ [1e12] = 1 }, link:occupancy():totable())

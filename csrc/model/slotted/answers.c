@@ -12,9 +12,10 @@ static const double MOST_WORK = 1e12, MOST_OPTIONAL_WORK = 1e10;
 
 static mq_solution *tabulated(mq_task *task, mq_slotted *model, int depth) {
   if (model->solutions[depth]) return model->solutions[depth];
-  /* In very light traffic the means and variances are themselves tiny. */
-  double lightness = fmin(1, 1e9 * model->arrivals / (double)model->problem.pattern.slots);
-  double omitted = fmax(OMITTED[depth] * lightness, OMITTED[MQ_DEPTHS - 1]);
+  /* In very light or very steady traffic, rare events decide the means and variances. */
+  double slots = (double)model->problem.pattern.slots;
+  double rarity = model->variance > 0 ? fmin(1, 1e9 * model->variance / slots) : 1;
+  double omitted = fmax(OMITTED[depth] * rarity, 1e-305 * slots);
   mq_solution *solution = mq_solution_new(task, &model->problem, omitted);
   if (model->solutions[depth]) { /* by a hook that ran meanwhile */
     mq_solution_free(solution);

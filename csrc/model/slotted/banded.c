@@ -89,14 +89,15 @@ static mq_status reduce(mq_task *task, const mq_banded *chain, size_t *root) {
 mq_status mq_banded_stationary(mq_task *task, const mq_banded *chain, double *law) {
   size_t root = 0;
   MQ_TRY(reduce(task, chain, &root));
-  for (size_t state = root; state < chain->states; state++) {
+  for (size_t state = root, first = root; state < chain->states; state++) {
     size_t reached = mq_min_size(chain->up, chain->states - 1 - state);
     double outflow = *entry(chain, state, state);
-    if (state == root || law[state] > outflow * HUGE_RATIO) {
-      if (state > root) mq_scale(law, outflow / law[state], state + reached + 1);
+    if (state > root && law[state] > outflow * HUGE_RATIO) {
+      mq_scale(law + first, outflow / law[state], state + reached + 1 - first);
+      while (first < state && law[first] == 0) first++; /* underflowed, so not scaled again */
       law[state] = 1;
     } else {
-      law[state] /= outflow;
+      law[state] = state == root ? 1 : law[state] / outflow;
     }
     mq_axpy(law + state + 1, law[state], entry(chain, state, state + 1), reached);
   }

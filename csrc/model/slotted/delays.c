@@ -29,7 +29,11 @@ mq_delays mq_delays_empty(const mq_pattern *pattern, mq_geometric places) {
 /* Moves the table to the delays above `low`, up to `high`. */
 static mq_status widen(mq_task *task, mq_delays *delays, double low, double high) {
   if (high - low > MQ_MAX_ENTRIES) return refuse_size(task, high - low);
-  if (high > MQ_MAX_VALUE) return refuse_size(task, high);
+  if (high > MQ_MAX_VALUE) {
+    return mq_fail(task, MQ_LIMIT,
+                   "delays reach %.3g slots, but the limit is %g; use a smaller buffer", high,
+                   MQ_MAX_VALUE);
+  }
   mq_delays old = *delays;
   delays->first = (int64_t)low + 1;
   delays->count = (size_t)(high - low);

@@ -1,15 +1,16 @@
 /* The queue with a buffer that it may fill. The frame's matrix is banded, and state reduction
- * solves it in time linear in the buffer. States that overload never reaches are left out, and so
- * is the geometric middle of a long buffer. A frame that soon forgets its start is just repeated.
- */
+ * solves it in time linear in the buffer: stored whole (banded.c), or row by row if the frame
+ * serves little (narrow.c). States that overload never reaches are left out, and so is the
+ * geometric middle of a long buffer. A frame that soon forgets its start is just repeated. */
 #include <math.h>
 
 #include "model/slotted/banded.h"
+#include "model/slotted/narrow.h"
 #include "model/slotted/start.h"
 #include "model/slotted/stretch.h"
 
 /* In multiply-adds: a direct method needs no rule for when to stop. */
-static const double WORTH_OF_MATRIX = 1e7;
+static const double WORTH_OF_DIRECT = 1e7;
 
 static mq_banded shape_of(const mq_stretch *frame) {
   int64_t down = 0, up = 0, longest = frame->high - frame->low;
@@ -55,15 +56,32 @@ static mq_band interior(const mq_stretch *frame) {
   return (mq_band){.first = first, .count = (size_t)mq_most(end - first, 0)};
 }
 
+/* A chain that can be solved with `removed` of its interior states left out. */
+typedef struct {
+  const mq_steps *steps;
+  mq_band kernel, interior;
+  mq_stretch *stretch; /* or else */
+  const mq_narrow *narrow;
+} frame_chain;
+
+static mq_status solve_without(mq_task *task, const frame_chain *chain, int64_t removed,
+                               mq_band *law) {
+  if (chain->narrow) {
+    return mq_narrow_stationary(task, chain->narrow, chain->steps->buffer - removed, law);
+  }
+  mq_stretch_shorten(chain->stretch, removed);
+  MQ_TRY(reduce(task, chain->steps, chain->stretch, law));
+  mq_stretch_shorten(chain->stretch, -removed);
+  return MQ_OK;
+}
+
 /* Puts back enough of the gap that it stays geometric all through the frame, and that what is still
  * left out is whole frames' worth of service, which only shifts the delays. */
-static mq_status narrow_gap(mq_task *task, const mq_steps *steps, const mq_stretch *frame,
-                            mq_gap gap, mq_start *start) {
-  int64_t capacity = 0;
-  for (size_t i = 0; i < steps->count; i++) capacity += steps->at[i].served;
+static mq_status keep_gap(mq_task *task, const frame_chain *chain, mq_gap gap, mq_start *start) {
+  int64_t capacity = mq_steps_capacity(chain->steps);
   int64_t repeats = (int64_t)(gap.series.period / mq_gcd(gap.series.period, (uint64_t)capacity));
   if (capacity > 0 && capacity < gap.length / repeats) {
-    int64_t cycle = repeats * capacity, margin = cycle + 2 * capacity + mq_band_end(frame->kernel);
+    int64_t cycle = repeats * capacity, margin = cycle + 2 * capacity + mq_band_end(chain->kernel);
     int64_t cycles = mq_most(gap.length - margin - capacity, 0) / cycle;
     start->gap = (mq_gap){gap.at + margin, cycles * cycle, gap.series};
     gap.length -= start->gap.length;
@@ -75,47 +93,62 @@ static mq_status narrow_gap(mq_task *task, const mq_steps *steps, const mq_stret
 
 /* If a shorter buffer's law is geometric over more states than one move spans, then continuing that
  * series solves the balance equations of the longer buffer too. */
-static mq_status reduce_shortest(mq_task *task, const mq_steps *steps, mq_stretch *frame,
-                                 mq_start *start) {
-  mq_band inner = interior(frame);
+static mq_status solve_shortest(mq_task *task, const frame_chain *chain, mq_start *start) {
+  mq_band kernel = chain->kernel;
   mq_geometric series = {0, 0};
-  if (inner.count > 0) MQ_TRY(mq_kernel_series(task, frame->kernel, &series));
-  int64_t period = (int64_t)series.period, room = (int64_t)inner.count;
-  int64_t third =
-      period + 16 + mq_most(mq_band_end(frame->kernel), 0) - mq_least(frame->kernel.first, 0);
+  int64_t room = (int64_t)chain->interior.count;
+  if (room > 0) MQ_TRY(mq_kernel_series(task, kernel, &series));
+  int64_t period = (int64_t)series.period;
+  int64_t third = period + 16 + mq_most(mq_band_end(kernel), 0) - mq_least(kernel.first, 0);
   for (; period > 0 && 6 * third <= room; third *= 2) {
-    mq_gap gap = {inner.first + 2 * third, (room - 3 * third) / period * period, series};
-    mq_stretch_shorten(frame, gap.length);
-    MQ_TRY(reduce(task, steps, frame, &start->law));
-    mq_stretch_shorten(frame, -gap.length);
+    mq_gap gap = {chain->interior.first + 2 * third, (room - 3 * third) / period * period, series};
+    MQ_TRY(solve_without(task, chain, gap.length, &start->law));
     mq_band middle = mq_band_slice(start->law, gap.at - third, gap.at);
-    if (mq_band_is_geometric(middle, series)) return narrow_gap(task, steps, frame, gap, start);
+    if (mq_band_is_geometric(middle, series)) return keep_gap(task, chain, gap, start);
   }
-  return reduce(task, steps, frame, &start->law);
+  return solve_without(task, chain, 0, &start->law);
 }
 
 static mq_status by_matrix(mq_task *task, mq_bounds *bounds, const mq_steps *steps,
                            mq_start *start) {
-  mq_stretch frame;
+  mq_stretch frame = {0};
   mq_status status = mq_stretch_build(task, bounds, steps, &frame);
-  if (status == MQ_OK) status = reduce_shortest(task, steps, &frame, start);
+  if (status == MQ_OK) {
+    status = solve_shortest(
+        task, &(frame_chain){steps, frame.kernel, interior(&frame), &frame, NULL}, start);
+  }
   mq_pool_clear(&frame.pool);
   return status;
 }
 
-static double matrix_cost(const mq_bounds *bounds, const mq_steps *steps, mq_stretch *frame) {
+static mq_status by_narrow(mq_task *task, const mq_steps *steps, mq_start *start) {
+  mq_narrow narrow;
+  MQ_TRY(mq_narrow_build(task, steps, &narrow));
+  int64_t edge = 2 * narrow.capacity, first = edge + mq_most(mq_band_end(narrow.kernel), 0);
+  mq_band inner = {.first = first, .count = (size_t)mq_most(steps->buffer - edge - first, 0)};
+  return solve_shortest(task, &(frame_chain){steps, narrow.kernel, inner, NULL, &narrow}, start);
+}
+
+/* In multiply-adds, and supposing that a long buffer can be shortened. */
+typedef struct {
+  double matrix, narrow;
+} costs;
+
+static costs estimate(const mq_bounds *bounds, const mq_steps *steps, mq_stretch *frame) {
   double rows = (double)mq_stretch_shape(bounds, steps->buffer, frame);
-  double states = (double)(frame->high - frame->low + 1);
+  double states = (double)(frame->high - frame->low + 1), all = (double)steps->buffer + 1;
   double up = (double)mq_envelope_distances(bounds, &frame->envelope, MQ_UP).final;
   double down = (double)mq_envelope_distances(bounds, &frame->envelope, MQ_DOWN).final;
-  double width = fmin(up + down, (double)steps->buffer) + 1;
+  double width = fmin(up + down + 1, all),
+         span = fmin(up + 2 * (double)mq_steps_capacity(steps), all);
+  costs cost = {INFINITY, mq_narrow_cost(steps, fmin(all, 7 * (span + 16)), span)};
   up = fmin(fmax(up, 0), states);
   down = fmin(fmax(down, 0), states);
   states = fmin(states, rows + 4 * (up + down + 16));
-  if (!mq_steps_can_afford(steps, 0, 2 * rows * width + states * fmin(states, up + down))) {
-    return INFINITY;
+  if (mq_steps_can_afford(steps, 0, 2 * rows * width + states * fmin(states, up + down))) {
+    cost.matrix = mq_stretch_cost(steps, rows, width) / 2 + reduction_cost(states, down, up);
   }
-  return mq_stretch_cost(steps, rows, width) / 2 + reduction_cost(states, down, up);
+  return cost;
 }
 
 /* The queue has one closed class unless nothing is random. Then only a start from full, which
@@ -125,13 +158,15 @@ static mq_status solve(mq_task *task, mq_bounds *bounds, const mq_steps *steps, 
   MQ_TRY(mq_band_point(task, mq_steps_drift(steps) > 0 ? steps->buffer : 0, &start->law));
   double variance = mq_steps_variance(steps);
   if (variance == 0) return mq_start_settle(task, steps, NULL, 1, start);
-  double matrix = matrix_cost(bounds, steps, frame), states = (double)(frame->high - frame->low);
+  costs cost = estimate(bounds, steps, frame);
+  double direct = fmin(cost.matrix, cost.narrow), states = (double)(frame->high - frame->low);
   double frames = fmin(run.frames, 2 + 6 * states * states / variance);
   double width = fmin((double)steps->buffer, 2 * run.spread + run.tail);
   double sweeps = mq_settle_sweeps(frames) * mq_steps_cost(steps, width);
-  MQ_TRY(mq_steps_afford(task, steps, fmin(matrix, sweeps), 0));
-  if (matrix < sweeps + WORTH_OF_MATRIX) return by_matrix(task, bounds, steps, start);
-  return mq_start_settle(task, steps, NULL, frames, start);
+  MQ_TRY(mq_steps_afford(task, steps, fmin(direct, sweeps), 0));
+  if (sweeps + WORTH_OF_DIRECT < direct) return mq_start_settle(task, steps, NULL, frames, start);
+  if (cost.narrow < cost.matrix) return by_narrow(task, steps, start);
+  return by_matrix(task, bounds, steps, start);
 }
 
 mq_status mq_start_finite(mq_task *task, const mq_steps *steps, mq_start *start) {

@@ -60,9 +60,10 @@ static mq_status weigh_arrivals(mq_task *task, mq_slotted *model) {
     double mean = mq_law_mean(task, law), own = mq_law_variance(task, law);
     total += mean;
     variance += own;
-    deviation += fmin(sqrt(own), 2 * (mean - law->min));
+    deviation += fmin(sqrt(own), 2 * fmin(own, mean - law->min));
   }
   model->arrivals = (double)total;
+  model->variance = (double)variance;
   long double drift = fabsl(total - (long double)problem->pattern.capacity);
   double frames = fmin((double)(69 / drift), (double)(2 * problem->buffer / variance));
   double magnified = deviation > 0 ? (double)deviation * frames : 0;

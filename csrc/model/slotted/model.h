@@ -11,6 +11,7 @@ struct mq_slotted {
   mq_problem problem; /* the shortest frame that repeats to the given one */
   size_t slots;       /* of the given frame */
   double arrivals;    /* the mean of a frame */
+  double variance;    /* likewise */
   double rounding;    /* the relative error that rounding leaves at a probability of 1e-30 */
   double cut;         /* of the arrival laws; see mq_law */
   const mq_window *extremes;

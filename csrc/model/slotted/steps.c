@@ -15,6 +15,12 @@ mq_arrivals mq_arrivals_of(mq_band law) {
   return (mq_arrivals){law, (double)law.first + offset, variance};
 }
 
+int64_t mq_steps_capacity(const mq_steps *steps) {
+  int64_t capacity = 0;
+  for (size_t i = 0; i < steps->count; i++) capacity += steps->at[i].served;
+  return capacity;
+}
+
 double mq_steps_drift(const mq_steps *steps) {
   double drift = 0;
   for (size_t i = 0; i < steps->count; i++) {
@@ -124,9 +130,8 @@ mq_status mq_steps_condense(mq_task *task, const mq_steps *steps, mq_steps *fewe
   for (size_t done = 0; done < steps->count; count++) {
     mq_steps group = mq_steps_part(steps, done, steps->count - done);
     group.count = group_length(bounds, &group);
-    at[count] = (mq_step){join(task, &group, recent), 0};
+    at[count] = (mq_step){join(task, &group, recent), mq_steps_capacity(&group)};
     if (!at[count].arrivals) return mq_failure(task);
-    for (size_t i = 0; i < group.count; i++) at[count].served += group.at[i].served;
     done += group.count;
     MQ_TRY(mq_work(task, 500 * (double)group.count));
   }

@@ -38,6 +38,8 @@ typedef struct {
 
 mq_arrivals mq_arrivals_of(mq_band law);
 
+int64_t mq_steps_capacity(const mq_steps *steps);
+
 /* The mean and variance of a frame's arrivals less its capacity. */
 double mq_steps_drift(const mq_steps *steps);
 double mq_steps_variance(const mq_steps *steps);

@@ -246,10 +246,9 @@ mq_status mq_stretch_build(mq_task *task, mq_bounds *bounds, const mq_steps *ste
 /* A part may store many rows though the whole, which has forgotten its start, stores one. */
 double mq_stretch_cost(const mq_steps *steps, double rows, double width) {
   const double merge = 5e4;
-  double runs = 1, step_width = 0, capacity = 0, cost = rows * width;
+  double runs = 1, step_width = 0, capacity = (double)mq_steps_capacity(steps), cost = rows * width;
   for (size_t i = 0; i < steps->count; i++) {
     step_width += (double)steps->at[i].arrivals->law.count / (double)steps->count;
-    capacity += (double)steps->at[i].served;
     runs += i > 0 && !mq_steps_alike(steps->at[i], steps->at[i - 1]);
   }
   double unbuffered = fmax(width, 30 * sqrt(mq_steps_variance(steps)));

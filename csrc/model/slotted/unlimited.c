@@ -87,7 +87,7 @@ static mq_status by_ladder(mq_task *task, const mq_steps *steps, int64_t border,
                            mq_start *start) {
   mq_band kernel;
   MQ_TRY(mq_steps_arrivals(task, steps, &kernel));
-  for (size_t i = 0; i < steps->count; i++) kernel.first -= steps->at[i].served;
+  kernel.first -= mq_steps_capacity(steps);
   if (border > 0) kernel = mq_band_trim(mq_band_slice(kernel, -border, INT64_MAX), 0);
   mq_closure closure;
   MQ_TRY(mq_closure_new(task, kernel, border, &closure));
