@@ -126,22 +126,36 @@ describe("the modulated queue", function()
     end
   end)
 
-  it("gives the same laws by repeating the frame as by removing levels", function()
-    local law = dist.poisson(0.4)
-    local function alike(states)
-      local transitions, arrivals = {}, {}
-      for state = 1, states do
-        transitions[state], arrivals[state] = {}, law
-        for to = 1, states do
-          transitions[state][to] = 1 / states
-        end
-      end
-      return queue({
-        pattern = ("1"):rep(40) .. ("0"):rep(21),
-        arrivals = markov.modulated({ transitions = transitions, arrivals = arrivals }),
-      })
+  it("solves long frames at any load as the queue with independent arrivals does", function()
+    local pattern = ("1"):rep(130) .. ("0"):rep(71)
+    for _, case in ipairs({ { 0.2 }, { 0.999 }, { 0.99, 400 }, { 1, 300 }, { 1.2, 500 } }) do
+      -- Sources that forget their state in one slot are binomial.
+      local on = case[1] * 130 / 201 / 16
+      local modulated = queue({ pattern = pattern, buffer = case[2], arrivals = on_off(16, on, 1 - on) })
+      local independent =
+        muxq.slotted({ pattern = pattern, buffer = case[2], arrivals = dist.binomial({ n = 16, p = on }) })
+      same_queue(independent, modulated)
+      close(independent:loss(), modulated:loss())
     end
-    same_queue(alike(1), alike(12))
+  end)
+
+  it("gives the same laws by repeating the frame as by removing levels", function()
+    -- The same sources, with enough states more that level reduction would be too costly.
+    for _, buffer in ipairs({ 250, false }) do
+      local model = { pattern = { 3, 3, 0, 2, 0, 0, 1 }, arrivals = on_off(3, 0.07, 0.1), buffer = buffer or nil }
+      local reduced, silent = queue(model), two_states(0.5, 0.5, dist.deterministic(0), dist.deterministic(0))
+      model.arrivals = markov.superpose(model.arrivals, silent, silent, silent, silent)
+      same_queue(reduced, queue(model))
+      close(reduced:loss(), queue(model):loss())
+    end
+  end)
+
+  it("keeps the balance of work where the levels outgrow memory and are removed twice", function()
+    local slow = markov.superpose(on_off(2, 1e-6, 1e-6), on_off(1, 0.5, 0.5))
+    local r = queue({ pattern = { 3, 0 }, arrivals = slow, buffer = 140000 })
+    local served = r:occupancy(1):tail(0) + r:occupancy(1):tail(1) + r:occupancy(1):tail(2)
+    close(served / 3, r:carried_load())
+    close(r:occupancy():mean(), r:delay():mean() * r:carried_load() * 1.5)
   end)
 
   it("follows whole messages of Poisson batches", function()

@@ -9,7 +9,7 @@
 
 #include "numeric/kernels.h"
 
-enum { MAX_STRETCH = 1 << 16, MAX_CHECKPOINTS = 1024 };
+enum { MAX_STRETCH = 1 << 16, MAX_CHECKPOINTS = 1024, MAX_LEVELS = 20000000 };
 
 static const double RECORD_BYTES = 600e6, CHECKPOINT_BYTES = 600e6;
 
@@ -72,7 +72,9 @@ static bool has_settled(watch *w, const mq_descent *d) {
 
 static mq_status remove_next(mq_task *task, mq_descent *d) {
   double cost = mq_front_cost(d->front.phases, &d->front.landings);
-  if ((double)d->removed * cost > MQ_MAX_DESCENT) return too_large(task, d);
+  if (d->removed >= MAX_LEVELS || (double)d->removed * cost > MQ_MAX_DESCENT) {
+    return too_large(task, d);
+  }
   if (d->keeps_records && d->removed % d->stretch == 0) MQ_TRY(save_checkpoint(task, d));
   double *record = record_space(task, d, d->removed);
   if (!record) return mq_failure(task);

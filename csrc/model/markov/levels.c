@@ -8,6 +8,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "model/markov/decay.h"
 #include "model/markov/descent.h"
 #include "numeric/kernels.h"
 
@@ -28,6 +29,7 @@ double mq_levels_cost(mq_task *task, const mq_system *system, const mq_phases *p
 }
 
 typedef struct {
+  const mq_system *system;
   const mq_phases *phases;
   mq_descent wide, narrow;
   double *flow;    /* by entry, from the levels below the one in hand */
@@ -150,9 +152,10 @@ static mq_status try_series(mq_task *task, ascent *up, size_t level) {
   double decay = uniform_decay(up, level);
   if (decay == 0) return MQ_OK;
   /* A ratio near 1 holds too few digits of its logarithm. */
-  if (decay < 0.03) decay = mq_phases_decay(task, up->phases, decay);
+  double exact = decay < 0.03 ? mq_decay_rate(task, up->system) : decay;
+  if (!(fabs(exact - decay) < 1e-11)) return task->status;
   up->backlog->period = period;
-  up->backlog->decay = decay * (double)period;
+  up->backlog->decay = exact * (double)period;
   return task->status;
 }
 
@@ -187,7 +190,8 @@ mq_status mq_levels_solve(mq_task *task, const mq_system *system, const mq_phase
   mq_mark mark = mq_pool_mark(&task->scratch);
   bool unlimited = system->buffer == MQ_NO_BUFFER;
   *backlog = (mq_backlog){.states = system->states};
-  ascent up = {.phases = phases,
+  ascent up = {.system = system,
+               .phases = phases,
                .wide.keeps_records = !unlimited,
                .narrow.keeps_records = !unlimited,
                .flow = mq_vector(task, phases->entries),

@@ -27,7 +27,8 @@ static mq_status start_tour(mq_task *task, mq_queue *queue, size_t slot, tour *t
   bool resumes = !whole && queue->bookmark.levels > 0 && queue->bookmark_slot <= slot;
   t->first = whole ? 0 : slot;
   t->slots = whole ? queue->pattern.slots : 1;
-  MQ_TRY(mq_walk_begin(task, &t->walk, &queue->system, resumes ? &queue->bookmark : &queue->first,
+  MQ_TRY(mq_walk_begin(task, &task->scratch, &t->walk, &queue->system,
+                       resumes ? &queue->bookmark : &queue->first,
                        resumes ? queue->bookmark_slot : 0, queue->negligible));
   if (whole || t->walk.slot == slot) return MQ_OK;
   while (t->walk.slot < slot) MQ_TRY(mq_walk_step(task, &t->walk));

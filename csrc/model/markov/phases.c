@@ -1,6 +1,5 @@
 #include "model/markov/phases.h"
 
-#include <math.h>
 #include <stdlib.h>
 
 #include "numeric/kernels.h"
@@ -106,83 +105,4 @@ mq_status mq_phases_split(mq_task *task, const mq_system *system, mq_phases **cl
     MQ_TRY(describe_class(task, &s, first, *classes + *count));
   }
   return MQ_OK;
-}
-
-/* The decay rate is the root of det(I - M), where M weighs each step by E[exp(rate * jump)]. M is
- * held as its off-diagonal entries and what each row's sum lacks of 1, which expm1 gives without
- * cancellation. */
-typedef struct {
-  size_t count;
-  double *moves, *lack;
-  bool *done;
-} tilted_chain;
-
-static void tilt(const mq_phases *phases, double rate, const tilted_chain *chain) {
-  size_t n = phases->count;
-  for (size_t a = 0; a < n; a++) chain->lack[a] = chain->done[a] = 0;
-  for (size_t b = 0; b < n; b++) {
-    const mq_phase *phase = &phases->at[b];
-    long double gain = 0;
-    for (int64_t jump = phase->lowest; jump <= phase->highest; jump++) {
-      gain += phase->mass[jump - phase->lowest] * expm1l((long double)rate * jump);
-    }
-    for (size_t a = 0; a < n; a++) {
-      chain->moves[a * n + b] = a == b ? 0 : (double)(phases->into[b * n + a] * (1 + gain));
-      chain->lack[a] -= (double)(phases->into[b * n + a] * gain);
-    }
-  }
-}
-
-/* Removes the phase with the largest pivot, and returns the pivot. */
-static double eliminate_largest(const tilted_chain *chain) {
-  size_t n = chain->count, k = 0;
-  double pivot = -INFINITY;
-  for (size_t a = 0; a < n; a++) {
-    double outflow = chain->done[a] ? -INFINITY : chain->lack[a] + mq_sum(chain->moves + a * n, n);
-    if (outflow > pivot) pivot = outflow, k = a;
-  }
-  chain->done[k] = true;
-  for (size_t a = 0; a < n; a++) {
-    double *row = chain->moves + a * n;
-    if (chain->done[a] || row[k] == 0) continue;
-    double share = row[k] / pivot;
-    mq_axpy(row, share, chain->moves + k * n, n);
-    chain->lack[a] += share * chain->lack[k];
-    row[k] = row[a] = 0;
-  }
-  return pivot;
-}
-
-/* The determinant over `rate`, which removes the root at 0, and over a scale that the first call
- * sets, which keeps it in range. */
-static double determinant(mq_task *task, const mq_phases *phases, const tilted_chain *chain,
-                          double rate, double *log_scale) {
-  tilt(phases, rate, chain);
-  double log_product = 0;
-  for (size_t left = chain->count; left > 1; left--) {
-    log_product += log(eliminate_largest(chain));
-    if (mq_work(task, (double)(chain->count * left)) != MQ_OK) return NAN;
-  }
-  if (isnan(*log_scale)) *log_scale = log_product;
-  return eliminate_largest(chain) * exp(log_product - *log_scale) / rate;
-}
-
-double mq_phases_decay(mq_task *task, const mq_phases *phases, double estimate) {
-  enum { MAX_STEPS = 12 };
-  size_t n = phases->count;
-  tilted_chain chain = {n, mq_vector(task, n * n), mq_vector(task, n),
-                        mq_alloc(task, &task->scratch, n, sizeof(bool))};
-  if (!chain.moves || !chain.lack || !chain.done) return NAN;
-  double log_scale = NAN, anchor = estimate * (1 - 1e-5), rate = estimate;
-  double at_anchor = determinant(task, phases, &chain, anchor, &log_scale);
-  for (int step = 0; step < MAX_STEPS && task->status == MQ_OK; step++) {
-    double value = determinant(task, phases, &chain, rate, &log_scale);
-    double change = value * (rate - anchor) / (value - at_anchor);
-    rate -= change;
-    if (fabs(change) < 1e-10 * rate && fabs(rate - estimate) < 1e-11) return rate;
-  }
-  mq_task_record(task, MQ_INACCURATE,
-                 "the tail decays too slowly to measure; lower the load, or give a "
-                 "buffer");
-  return NAN;
 }

@@ -30,8 +30,4 @@ typedef struct {
 mq_status mq_phases_split(mq_task *task, const mq_system *system, mq_phases **classes,
                           size_t *count);
 
-/* The rate at which the tail of an unlimited backlog decays per level, to full relative accuracy
- * however small it is, from a close estimate. */
-double mq_phases_decay(mq_task *task, const mq_phases *phases, double estimate);
-
 #endif

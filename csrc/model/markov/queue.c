@@ -6,10 +6,10 @@
 #include <math.h>
 
 #include "model/markov/levels.h"
-#include "model/markov/walk.h"
+#include "model/markov/settle.h"
 
 /* In multiply-adds. */
-static const double CHEAP = 2e9, MAX_REPETITION = 4e11, REPETITION_SHARE = 0.125;
+static const double CHEAP = 2e9, MAX_REPETITION = 1.5e12, REPETITION_SHARE = 0.125;
 
 static mq_status check_stable(mq_task *task, const mq_queue *queue) {
   double carried = (double)queue->pattern.capacity / (double)queue->pattern.slots;
@@ -107,34 +107,39 @@ static mq_status reduce(mq_task *task, mq_queue *queue, const plan *p, mq_pool *
   return keep(task, queue, &sum, rounding_error(queue, &sum));
 }
 
-static mq_status repeat(mq_task *task, mq_queue *queue, const plan *p) {
+static mq_status repeat(mq_task *task, mq_queue *queue, const plan *p, mq_pool *pool) {
   mq_mark mark = mq_pool_mark(&task->scratch);
   mq_walk walk;
-  double budget = fmin(REPETITION_SHARE * p->cost, MAX_REPETITION);
-  size_t frames = mq_walk_settle(task, &walk, &p->system, budget);
-  if (frames > 0) {
+  double error =
+      mq_settle(task, pool, &walk, &p->system, fmin(REPETITION_SHARE * p->cost, MAX_REPETITION));
+  if (isfinite(error) && task->status == MQ_OK) {
     queue->negligible = walk.negligible;
-    keep(task, queue, &walk.backlog, 1e-12 + DBL_EPSILON * (double)(frames * p->system.slots) / 8);
+    keep(task, queue, &walk.backlog, error + rounding_error(queue, &walk.backlog));
   }
   mq_pool_rewind(&task->scratch, mark);
+  mq_pool_clear(pool);
   return task->status;
+}
+
+static mq_status solve(mq_task *task, mq_queue *queue, mq_pool *pool) {
+  plan p;
+  MQ_TRY(make_plan(task, &queue->system, &p));
+  if (p.cost > CHEAP) MQ_TRY(repeat(task, queue, &p, pool));
+  if (queue->first.levels > 0) return MQ_OK;
+  if (isfinite(p.cost)) return reduce(task, queue, &p, pool);
+  return mq_fail(task, MQ_LIMIT,
+                 "%zu states in a frame of %zu slots are too many to solve directly, and at load "
+                 "%.6g the queue settles too slowly to follow; use fewer states, a shorter frame, "
+                 "larger units or a smaller buffer",
+                 p.system.states, p.system.slots, queue->load);
 }
 
 mq_status mq_queue_solve(mq_task *task, mq_queue *queue) {
   if (queue->first.levels > 0) return MQ_OK;
-  plan p;
-  MQ_TRY(make_plan(task, &queue->system, &p));
-  if (p.cost > CHEAP) MQ_TRY(repeat(task, queue, &p));
-  if (queue->first.levels > 0) return MQ_OK;
-  if (isinf(p.cost)) {
-    return mq_fail(task, MQ_LIMIT,
-                   "%zu states in a frame of %zu slots are too many to solve "
-                   "directly, and at load %.6g the queue settles too slowly to follow; use fewer "
-                   "states, a shorter frame, larger units or a smaller buffer",
-                   p.system.states, p.system.slots, queue->load);
-  }
   mq_pool pool = mq_pool_new(task);
-  mq_status status = reduce(task, queue, &p, &pool);
+  size_t kept = task->kept_bytes;
+  mq_status status = solve(task, queue, &pool);
   mq_pool_clear(&pool);
+  task->kept_bytes = kept + queue->first.states * queue->first.stride * sizeof(double);
   return status;
 }
