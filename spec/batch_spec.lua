@@ -207,6 +207,27 @@ describe("muxq.batch", function()
     local wide = dist.uniform({ min = 0, max = 1e6 })
     raises("limit", solving({ buffer = 1e7, size = wide, interarrival = wide }), "coarser")
   end)
+
+  it("is right with no buffer where one large batch is the likeliest way to a long queue", function()
+    -- Geometric sizes leave a geometric queue, whose ratio z solves z = q + (1 - q) E[z^gap].
+    local gaps, q, z = dist.uniform({ min = 6, max = 18 }), 0.1, 0
+    local overshoot
+    for _ = 1, 20 do
+      overshoot = z ^ 6 * (1 - z ^ 13) / (13 * (1 - z))
+      z = q + (1 - q) * overshoot
+    end
+    local found = muxq.batch({ interarrival = gaps, size = dist.geometric(1 / (1 - q)) }):occupancy_at_arrival()
+    close(overshoot, found:tail(0))
+    close(overshoot * z ^ 20, found:tail(20))
+  end)
+
+  it("keeps within error() where a nearly constant size nearly fills the gap", function()
+    local queue = muxq.batch({
+      interarrival = dist.deterministic(1000),
+      size = dist.weights({ [999] = 3e-7, [1000] = 1, [1001] = 1e-7 }),
+    })
+    close((1 / 3) ^ 50, queue:occupancy_at_arrival():tail(49), 10 * queue:error())
+  end)
 end)
 
 describe("muxq.batch_transient", function()

@@ -117,3 +117,7 @@ mq_status mq_convolve(mq_task *task, double *out, mq_span a, mq_span b) {
   if (a.count == 0 || b.count == 0) return MQ_OK;
   return mq_convolve_range(task, out, 0, a.count + b.count - 1, a, b);
 }
+
+double mq_convolution_error(size_t shorter_count) {
+  return (double)shorter_count > TRANSFORM_COST ? MQ_TILTED_ACCURACY : 0;
+}

@@ -17,4 +17,7 @@ mq_status mq_convolve(mq_task *task, double *out, mq_span a, mq_span b);
 mq_status mq_convolve_range(mq_task *task, double *out, size_t first, size_t count, mq_span a,
                             mq_span b);
 
+/* The relative error of an entry beyond that of a direct sum, which short operands get. */
+double mq_convolution_error(size_t shorter_count);
+
 #endif

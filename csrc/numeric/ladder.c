@@ -17,27 +17,36 @@ typedef struct {
   size_t up_count, down_count;
 } moves;
 
-static double tilted(double probability, double exponent) {
-  return probability > 0 ? exp(log(probability) + exponent) : 0;
+/* out[k * stride] is in proportion to law.at[k] * exp(rate * k), and the largest is 1. */
+static void tilt(mq_span law, double rate, double *out, ptrdiff_t stride) {
+  ptrdiff_t count = (ptrdiff_t)law.count, peak = 0;
+  for (ptrdiff_t k = 0; k < count; k++) {
+    out[k * stride] = law.at[k] > 0 ? log(law.at[k]) : -INFINITY;
+    if (out[k * stride] + rate * (double)(k - peak) > out[peak * stride]) peak = k;
+  }
+  double top = out[peak * stride];
+  for (ptrdiff_t k = 0; k < count; k++) {
+    out[k * stride] = exp(out[k * stride] - top + rate * (double)(k - peak));
+  }
 }
 
-/* Entry k is the chance of the step k - (fall.count - 1). */
-static mq_status net_steps(mq_task *task, mq_walk walk, double **steps) {
-  size_t count = walk.rise.count + walk.fall.count - 1;
-  double *mirrored = mq_vector(task, walk.fall.count), *net = mq_vector(task, count);
-  if (!mirrored || !net) return mq_failure(task);
-  for (size_t k = 0; k < walk.fall.count; k++) mirrored[k] = walk.fall.at[walk.fall.count - 1 - k];
-  *steps = net;
-  return mq_convolve(task, net, walk.rise, (mq_span){mirrored, walk.fall.count});
+/* Entry k weighs the step k - (fall.count - 1). The tilt comes before the convolution, in which a
+ * rare long step that it makes likely would underflow. */
+static mq_status tilted_steps(mq_task *task, mq_walk walk, double decay, double **steps) {
+  size_t rises = walk.rise.count, falls = walk.fall.count;
+  double *laws = mq_vector(task, rises + falls);
+  *steps = mq_vector(task, rises + falls - 1);
+  if (!laws || !*steps) return mq_failure(task);
+  tilt(walk.rise, decay, laws, 1);
+  tilt(walk.fall, -decay, laws + rises + falls - 1, -1);
+  return mq_convolve(task, *steps, (mq_span){laws, rises}, (mq_span){laws + rises, falls});
 }
 
 static mq_status tilt_moves(mq_task *task, mq_walk walk, mq_ladder *ladder, moves *m) {
   double *steps;
-  MQ_TRY(net_steps(task, walk, &steps));
+  MQ_TRY(tilted_steps(task, walk, ladder->decay, &steps));
   size_t zero = walk.fall.count - 1, count = zero + walk.rise.count;
-  for (size_t k = 0; k < count; k++) {
-    steps[k] = k == zero ? 0 : tilted(steps[k], ladder->decay * ((double)k - (double)zero));
-  }
+  steps[zero] = 0;
   double moving = mq_sum(steps, count);
   size_t first = mq_min_size(zero, mq_span_first((mq_span){steps, count}));
   size_t last = mq_span_last((mq_span){steps, count});

@@ -13,7 +13,8 @@ typedef struct {
   double decay;
 } mq_ladder;
 
-/* `decay` is from mq_walk_decay, and positive. The result lies in scratch memory. */
+/* `decay` is mq_walk_decay's for these very tables: near a pole of the rises' transform, it turns
+ * on their last entries. The result lies in scratch memory. */
 mq_status mq_ladder_heights(mq_task *task, mq_walk walk, double decay, mq_ladder *ladder);
 
 /* The chance that the maximum is k * grain is in proportion to weights.at[k], and weights.at[0] is

@@ -10,8 +10,7 @@
 #include "numeric/fft.h"
 #include "numeric/kernels.h"
 
-static const double NOISE = 1e-15;    /* of a transform, relative to both 2-norms */
-static const double ACCURACY = 1e-11; /* of an accepted entry */
+static const double NOISE = 1e-15; /* of a transform, relative to both 2-norms */
 static const double LOG_UNDERFLOW = -700, LOG_IGNORED = -50, PENDING = -1;
 enum { MAX_TILTS = 64, MAX_MISSES = 3, DIRECT_ENTRIES = 4096 };
 
@@ -98,7 +97,7 @@ static void accept(problem *p, tilt t, mq_span tilted, size_t start, double nois
     size_t entry = p->first + i;
     double value = entry >= start && entry - start < tilted.count ? tilted.at[entry - start] : 0;
     double log_weight = log_peak + t.slope * ((double)entry - (double)(t.peak_a + t.peak_b));
-    if (value * ACCURACY < noise && log_weight + log_noise > LOG_UNDERFLOW) continue;
+    if (value * MQ_TILTED_ACCURACY < noise && log_weight + log_noise > LOG_UNDERFLOW) continue;
     p->result[i] = value > noise ? exp(log_weight + log(value)) : 0;
     p->pending--;
   }

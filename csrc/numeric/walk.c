@@ -23,16 +23,31 @@ size_t mq_span_grain(mq_span span, size_t origin, size_t grain) {
   return grain;
 }
 
-static long double mean_of(mq_span law) {
+/* A mean in two parts, so that the small difference of two large ones keeps its digits. */
+typedef struct {
+  long double mode, shift;
+} centre;
+
+static centre centre_of(mq_span law) {
+  size_t mode = 0;
+  for (size_t k = 0; k < law.count; k++) mode = law.at[k] > law.at[mode] ? k : mode;
   long double total = 0, moment = 0;
   for (size_t k = 0; k < law.count; k++) {
     total += law.at[k];
-    moment += (long double)(int64_t)k * law.at[k];
+    moment += (long double)((int64_t)k - (int64_t)mode) * law.at[k];
   }
-  return moment / total;
+  return (centre){(long double)mode, moment / total};
 }
 
-double mq_walk_drift(mq_walk walk) { return (double)(mean_of(walk.rise) - mean_of(walk.fall)); }
+static double mean_of(mq_span law) {
+  centre c = centre_of(law);
+  return (double)(c.mode + c.shift);
+}
+
+double mq_walk_drift(mq_walk walk) {
+  centre rise = centre_of(walk.rise), fall = centre_of(walk.fall);
+  return (double)((rise.mode - fall.mode) + (rise.shift - fall.shift));
+}
 
 /* The logarithm of E[exp(rate (K - mean))], and its derivative in the rate. */
 typedef struct {
@@ -82,7 +97,7 @@ double mq_walk_decay(mq_task *task, mq_walk walk, double drift) {
   walk.rise.count = mq_span_last(walk.rise) + 1;
   if (walk.rise.count - 1 <= mq_span_first(walk.fall)) return INFINITY;
   if (!(drift < 0)) return 0;
-  double rise = (double)mean_of(walk.rise), fall = (double)mean_of(walk.fall);
+  double rise = mean_of(walk.rise), fall = mean_of(walk.fall);
   double low = 0, high = INFINITY, rate = 1 / (double)walk.rise.count;
   /* Newton's method on the cumulant over the rate, which is nearly linear, within a bracket. */
   for (int i = 0; i < 200; i++) {

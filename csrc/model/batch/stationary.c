@@ -24,10 +24,8 @@ static mq_span without_lump(mq_span table, double max) {
 
 /* Rounding of the inputs shifts the drift, and that tells once for each step across `levels`. */
 static double rounding_error(mq_task *task, const mq_batch_model *m, double levels) {
-  double variance =
-      mq_law_variance(task, m->size) + m->servers * m->servers * mq_law_variance(task, m->gap);
   double mean = fmax(mq_law_mean(task, m->size), m->servers * mq_law_mean(task, m->gap));
-  return 1e-13 + 5e-16 * levels * fmin(1, 2 * mean / variance);
+  return 1e-13 + 5e-16 * levels * fmin(1, 2 * mean / mq_batch_step_variance(task, m));
 }
 
 /* Keeps every grain-th entry. One at `beyond` or further stands for all values that large. */
@@ -150,10 +148,9 @@ static mq_status solve_unlimited(mq_task *task, mq_batch *queue, const mq_batch_
   }
   mq_ladder ladder;
   mq_maximum maximum;
-  /* A lump is negligible once tilted, and might lie off the lattice. */
+  /* The lump is negligible once tilted, and might lie off the lattice. */
   const mq_batch_model *m = &queue->model;
-  mq_walk walk = {without_lump(t->walk.rise, m->size->max),
-                  without_lump(t->walk.fall, m->servers * m->gap->max)};
+  mq_walk walk = {t->walk.rise, without_lump(t->walk.fall, m->servers * m->gap->max)};
   MQ_TRY(mq_ladder_heights(task, walk, t->decay, &ladder));
   MQ_TRY(mq_ladder_maximum(task, &ladder, &maximum));
   if ((double)maximum.weights.count * (double)ladder.grain > 2 * MQ_MAX_ENTRIES) {
@@ -202,6 +199,7 @@ mq_status mq_batch_solve(mq_task *task, const mq_batch_model *model, mq_batch *q
   if (mq_span_last(t.walk.rise) > mq_span_first(t.walk.fall)) {
     MQ_TRY((isinf(model->buffer) ? solve_unlimited : solve_finite)(task, queue, &t, &table));
   }
+  queue->error += mq_convolution_error(t.walk.rise.count + t.walk.fall.count);
   queue->at_arrival = mq_batch_result(task, model, &table, model->servers * model->gap->min);
   if (!queue->at_arrival) return mq_failure(task);
   return mq_batch_admission(task, model, t.walk.rise, (mq_span){table.weights, table.count},

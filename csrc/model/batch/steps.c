@@ -5,6 +5,10 @@
 
 #include "numeric/kernels.h"
 
+double mq_batch_step_variance(mq_task *task, const mq_batch_model *m) {
+  return mq_law_variance(task, m->size) + m->servers * m->servers * mq_law_variance(task, m->gap);
+}
+
 double mq_batch_reach(mq_task *task, mq_law *law, double omitted, double ceiling) {
   enum { SHORT = 64 }; /* so short a table costs less than the search for its end */
   ceiling = fmin(ceiling, law->max);

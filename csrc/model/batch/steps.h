@@ -7,6 +7,9 @@
 #include "model/batch/batch.h"
 #include "numeric/walk.h"
 
+/* The variance of a batch's size less the service in a gap. */
+double mq_batch_step_variance(mq_task *task, const mq_batch_model *model);
+
 /* How far a table of the law must reach to leave out at most `omitted`, but at most `ceiling`. */
 double mq_batch_reach(mq_task *task, mq_law *law, double omitted, double ceiling);
 

@@ -31,17 +31,24 @@ static double gaps_needed(mq_task *task, const mq_batch *queue, mq_batch_tables 
   return needed;
 }
 
+/* Rounding moves a mean in proportion to its size, and a table's drift in proportion to its spread.
+ */
+static double drift_of(mq_task *task, const mq_batch_model *m, mq_walk walk, bool complete) {
+  double size = mq_law_mean(task, m->size), service = m->servers * mq_law_mean(task, m->gap);
+  bool spread_out = 10 * mq_batch_step_variance(task, m) > size;
+  return complete && spread_out ? size - service : mq_walk_drift(walk);
+}
+
 /* Gaps that would drain more than the queue can ever hold are all alike. */
 static mq_status tabulate_gaps(mq_task *task, const mq_batch_model *m, double needed,
                                mq_batch_tables *t) {
   double full = fmin(m->buffer + 1, m->servers * needed), sizes = (double)t->walk.rise.count;
-  double exact_drift = mq_law_mean(task, m->size) - m->servers * mq_law_mean(task, m->gap);
   double reach = fmin(full, 4 * sizes + 4096);
   for (;;) {
     MQ_TRY(mq_batch_tabulate(task, m->gap, m->servers, reach, &t->walk.fall));
     if (m->buffer <= MQ_SMALL_BUFFER) return MQ_OK;
     bool complete = reach == full && isinf(m->buffer);
-    t->decay = mq_walk_decay(task, t->walk, complete ? exact_drift : mq_walk_drift(t->walk));
+    t->decay = mq_walk_decay(task, t->walk, drift_of(task, m, t->walk, complete));
     if (reach == full || !(t->decay * (reach - 2 * sizes) < MQ_UNDERFLOW_EXPONENT))
       return task->status;
     reach = fmin(full, 8 * reach);
@@ -63,6 +70,8 @@ mq_status mq_batch_choose_tables(mq_task *task, const mq_batch *queue, mq_batch_
   for (size_t i = may_cut_early(task, queue, m->size) ? 0 : 2; i < 6; i++) {
     double reach = mq_batch_reach(task, m->size, depths[i], m->buffer + 1);
     MQ_TRY(mq_batch_tabulate(task, m->size, 1, reach, &t->walk.rise));
+    /* With no buffer to fill, a lump for the rest would only spoil a lattice and the decay. */
+    if (isinf(m->buffer) && reach < m->size->max) t->walk.rise.count--;
     MQ_TRY(tabulate_gaps(task, m, gaps, t));
     if (sizes_suffice(task, m, t)) break;
     /* With no loss to find, the promise needs no more. */

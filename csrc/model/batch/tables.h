@@ -9,7 +9,8 @@
 enum { MQ_UNDERFLOW_EXPONENT = 720, MQ_SMALL_BUFFER = 127 };
 
 typedef struct {
-  mq_walk walk; /* in units; the last entry of each law holds all the rest of its tail */
+  /* In units. A law's last entry holds the rest of its tail, but for sizes with no buffer. */
+  mq_walk walk;
   double decay; /* of the chance of climbing; 0 if it does not decay, or the buffer is small */
   double cut;   /* the mass left out, where it shows in the result's far tail */
 } mq_batch_tables;
