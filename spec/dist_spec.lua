@@ -59,7 +59,10 @@ describe("a distribution", function()
         end
         if above > 1e-150 then
           close(above, law:tail(mirrored), 1e-10, label)
-          assert(masses[mirrored] < 1e-9 * above or above > 1 - 1e-9 or law:tail_quantile(law:tail(mirrored)) == mirrored, label)
+          assert(
+            masses[mirrored] < 1e-9 * above or above > 1 - 1e-9 or law:tail_quantile(law:tail(mirrored)) == mirrored,
+            label
+          )
         end
         above = above + masses[mirrored]
         mean, fourth = mean + masses[value] * value, fourth + masses[value] * value ^ 4
@@ -204,6 +207,11 @@ describe("the algebra", function()
       law = dist.mixture({ { 1, law }, { 1, law + 1 } })
     end
     close(2 ^ -60, law:pmf(60))
+  end)
+
+  it("keeps a mixture's tiny variance beside a large mean", function()
+    local usual = dist.deterministic(1234567)
+    close(1e-20, dist.mixture({ { 0.1, usual }, { 0.3, usual }, { 0.6, usual }, { 1e-20, usual + 1 } }):variance())
   end)
 
   it("refuses a quantile deeper than a sum was tabulated", function()

@@ -30,11 +30,6 @@ static double moment_of(mq_task *task, mq_law *law, double order) {
   return mq_law_moment(task, law, (int)order);
 }
 
-static double squared_distance_of(mq_task *task, mq_law *law, double centre) {
-  double distance = mq_law_mean(task, law) - centre;
-  return mq_law_variance(task, law) + distance * distance;
-}
-
 static double mixture_mass(mq_task *task, mq_law *law, double x) {
   return mix(task, law, law->support == MQ_CONTINUOUS ? density_of : mq_law_mass, x);
 }
@@ -55,9 +50,21 @@ static double mixture_moment(mq_task *task, mq_law *law, int order) {
   return mix(task, law, moment_of, order);
 }
 
+/* Measured from the heaviest part, so that a tiny variance survives the mean's rounding. */
 static void mixture_summarise(mq_task *task, mq_law *law) {
+  const mixture *m = (mixture *)law;
+  size_t heaviest = 0;
+  for (size_t i = 0; i < m->count; i++)
+    heaviest = m->weights[i] > m->weights[heaviest] ? i : heaviest;
+  long double origin = mq_law_mean(task, m->parts[heaviest]), shift = 0, variance = 0;
+  for (size_t i = 0; i < m->count; i++)
+    shift += m->weights[i] * (mq_law_mean(task, m->parts[i]) - origin);
+  for (size_t i = 0; i < m->count; i++) {
+    long double distance = mq_law_mean(task, m->parts[i]) - origin - shift;
+    variance += m->weights[i] * (mq_law_variance(task, m->parts[i]) + distance * distance);
+  }
   law->mean = law->min == law->max ? law->min : mix(task, law, moment_of, 1);
-  law->variance = mix(task, law, squared_distance_of, law->mean);
+  law->variance = (double)variance;
 }
 
 static void mixture_fill(mq_task *task, mq_law *law, int64_t first, size_t count, double *out) {
