@@ -154,6 +154,7 @@ local checks = {
   ["classes of a trunk"] = option(trunk, "classes", repeated(class)),
   ["entries in `packet`"] = option(trunk, "packet", repeated(1)),
   ["exponential and discrete parts"] = "csrc/model/trunk MAX_PARTS",
+  ["values of all discrete length laws"] = "csrc/dist MQ_MAX_ENTRIES",
   ["packets in the longest"] = function(size)
     trunk({ classes = { { length = dist.deterministic(size), rate = 1e-6 } } }):mean_delay()
   end,

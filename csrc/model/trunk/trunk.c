@@ -55,6 +55,16 @@ static void *kept_copy(mq_task *task, mq_trunk *trunk, const void *from, size_t 
   return copy ? memcpy(copy, from, count * size) : NULL;
 }
 
+static mq_status check_values(mq_task *task, const mq_trunk *trunk, size_t added) {
+  size_t values = added;
+  for (size_t i = 0; i < trunk->part_count; i++) values += trunk->parts[i].points.count;
+  if (values <= MQ_MAX_ENTRIES) return MQ_OK;
+  return mq_fail(task, MQ_LIMIT,
+                 "the length laws have over %d values in all; count in coarser units, or use "
+                 "dist.exponential",
+                 MQ_MAX_ENTRIES);
+}
+
 /* Cuts an unbounded law where the rest adds nothing to its first two moments. */
 static mq_status tabulate(mq_task *task, mq_trunk *trunk, mq_law *law, mq_points *points) {
   double mean = mq_law_mean(task, law), omitted = 1e-20;
@@ -63,9 +73,12 @@ static mq_status tabulate(mq_task *task, mq_trunk *trunk, mq_law *law, mq_points
     if (!(mq_law_excess(task, law, end) * (end + 1) > 1e-16 * mean * fmax(mean, 1))) break;
     omitted *= 1e-10;
   }
+  mq_mark mark = mq_pool_mark(&task->scratch);
   MQ_TRY(mq_law_points(task, law, omitted, points));
+  MQ_TRY(check_values(task, trunk, points->count));
   points->values = kept_copy(task, trunk, points->values, points->count, sizeof(double));
   points->weights = kept_copy(task, trunk, points->weights, points->count, sizeof(double));
+  mq_pool_rewind(&task->scratch, mark);
   return task->status;
 }
 
