@@ -177,6 +177,7 @@ describe("muxq.slotted and other methods", function()
         oracle.same_tails(queue[measure](queue), link[measure](link), 1e-9)
       end
       close(queue:loss(), link:loss())
+      close(queue:batch_loss(), link:batch_loss())
       close(queue:carried_load(), link:carried_load())
     end
   end)
@@ -201,7 +202,7 @@ describe("muxq.slotted and other methods", function()
     local arrivals = dist.poisson_batches({ rate = 45, size = dist.pmf({ [0] = 0.2, [1] = 0.8 }) })
     local link = muxq.slotted({ pattern = { 70, 0, 45 }, arrivals = arrivals, buffer = 600 })
     oracle.same_tails(link:delay(), link:batch_delay(), 1e-10)
-    close(link:loss(), link:batch_loss())
+    close(0.8 * link:loss(), link:batch_loss())
   end)
 end)
 
@@ -243,7 +244,8 @@ describe("muxq.slotted in degenerate cases", function()
 
   it("loses everything to a buffer of 0", function()
     local link = poisson("110", 0.3, 0)
-    assert.same({ 1, 1, 0, 0 }, { link:loss(), link:batch_loss(), link:carried_load(), link:occupancy():max() })
+    assert.same({ 1, 0, 0 }, { link:loss(), link:carried_load(), link:occupancy():max() })
+    close(1 - math.exp(-0.3), link:batch_loss())
   end)
 
   it("reports the true ends of a law, however unlikely they are", function()

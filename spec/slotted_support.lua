@@ -165,7 +165,8 @@ function oracle.same_measures(all, link, slot, label)
       oracle.same_law(delays, link[prefix .. "delay"](link, slot), ("%s: %sdelay"):format(label, prefix))
     end
     if counted.lost > 1e-45 * counted.offered then
-      support.close(counted.lost / counted.offered, loss, 1e-10, ("%s: %sloss"):format(label, prefix))
+      local offered = probe == "batches" and (slot and 1 or #all) or counted.offered -- empty batches count
+      support.close(counted.lost / offered, loss, 1e-10, ("%s: %sloss"):format(label, prefix))
     else
       assert(loss < 2e-45, label .. ": a loss where there is none")
     end

@@ -128,8 +128,23 @@ static mq_shares shares_of(mq_task *task, mq_slotted *model, mq_question q) {
   return shares;
 }
 
+/* An empty batch counts as a batch, and is always accepted. */
+static double share_not_empty(mq_task *task, mq_question q) {
+  const mq_problem *problem = q.problem;
+  size_t first = is_whole_frame(q) ? 0 : q.slot, end = is_whole_frame(q) ? q.slot : q.slot + 1;
+  long double not_empty = 0, all = 0;
+  for (size_t i = first; i < end; i++) {
+    const mq_traffic *traffic = &problem->traffic[problem->kind[i]];
+    not_empty += mq_places_rate(task, traffic, q.probe);
+    all += mq_places_batches(traffic);
+  }
+  return (double)(not_empty / all);
+}
+
 double mq_slotted_loss(mq_task *task, mq_slotted *model, mq_probe probe, size_t slot) {
-  return shares_of(task, model, question_of(model, probe, slot)).lost;
+  mq_question q = question_of(model, probe, slot);
+  double lost = shares_of(task, model, q).lost;
+  return lost > 0 && probe == MQ_INPUT_BATCHES ? lost * share_not_empty(task, q) : lost;
 }
 
 double mq_slotted_carried_load(mq_task *task, mq_slotted *model) {

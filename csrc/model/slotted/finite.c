@@ -6,11 +6,13 @@
 
 #include "model/slotted/banded.h"
 #include "model/slotted/narrow.h"
+#include "model/slotted/single.h"
 #include "model/slotted/start.h"
 #include "model/slotted/stretch.h"
 
-/* In multiply-adds: a direct method needs no rule for when to stop. */
-static const double WORTH_OF_DIRECT = 1e7;
+/* In multiply-adds: a direct method needs no rule for when to stop, and a law with its middle left
+ * out is quicker to carry through the frame. */
+static const double WORTH_OF_DIRECT = 1e7, WORTH_OF_GAP = 5e6;
 
 static mq_banded shape_of(const mq_stretch *frame) {
   int64_t down = 0, up = 0, longest = frame->high - frame->low;
@@ -159,12 +161,15 @@ static mq_status solve(mq_task *task, mq_bounds *bounds, const mq_steps *steps, 
   double variance = mq_steps_variance(steps);
   if (variance == 0) return mq_start_settle(task, steps, NULL, 1, start);
   costs cost = estimate(bounds, steps, frame);
-  double direct = fmin(cost.matrix, cost.narrow), states = (double)(frame->high - frame->low);
+  double single = mq_single_cost(steps) + WORTH_OF_GAP;
+  double direct = fmin(single, fmin(cost.matrix, cost.narrow)),
+         states = (double)(frame->high - frame->low);
   double frames = fmin(run.frames, 2 + 6 * states * states / variance);
   double width = fmin((double)steps->buffer, 2 * run.spread + run.tail);
   double sweeps = mq_settle_sweeps(frames) * mq_steps_cost(steps, width);
   MQ_TRY(mq_steps_afford(task, steps, fmin(direct, sweeps), 0));
   if (sweeps + WORTH_OF_DIRECT < direct) return mq_start_settle(task, steps, NULL, frames, start);
+  if (single == direct) return mq_single_stationary(task, steps, &start->law);
   if (cost.narrow < cost.matrix) return by_narrow(task, steps, start);
   return by_matrix(task, bounds, steps, start);
 }

@@ -40,6 +40,8 @@ double mq_places_rate(mq_task *task, const mq_traffic *traffic, mq_probe probe) 
   return own.rate * per_batch(task, own.size, probe);
 }
 
+double mq_places_batches(const mq_traffic *traffic) { return stream_of(traffic, 0).rate; }
+
 double mq_places_least(const mq_traffic *traffic, mq_probe probe) {
   mq_law *size = own_stream(traffic, probe).size;
   return size && probe == MQ_INPUT_BATCHES ? fmax(size->min, 1) : 1;

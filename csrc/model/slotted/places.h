@@ -8,6 +8,9 @@
 /* How many such units or batches arrive in a slot, on average. */
 double mq_places_rate(mq_task *task, const mq_traffic *traffic, mq_probe probe);
 
+/* How many batches do, empty ones too. */
+double mq_places_batches(const mq_traffic *traffic);
+
 /* The first place that one can have. */
 double mq_places_least(const mq_traffic *traffic, mq_probe probe);
 

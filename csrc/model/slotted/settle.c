@@ -170,4 +170,4 @@ mq_status mq_start_settle(mq_task *task, const mq_steps *steps, const mq_closure
   return closure ? mq_steps_run(task, steps, &start->law) : MQ_OK;
 }
 
-double mq_settle_sweeps(double plain) { return fmin(plain, 25 + 4 * sqrt(plain)); }
+double mq_settle_sweeps(double plain) { return fmin(plain, 25 + 1.5 * sqrt(plain)); }

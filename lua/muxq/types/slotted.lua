@@ -42,7 +42,7 @@ function Slotted:batch_delay(slot) end
 ---@return number
 function Slotted:loss(slot) end
 
---- The fraction of non-empty batches that are not accepted whole.
+--- The fraction of batches, empty ones counted, that are not accepted whole.
 ---@param slot? integer in which they arrive
 ---@return number
 function Slotted:batch_loss(slot) end
