@@ -109,6 +109,7 @@ static int trace_totable(lua_State *L) {
   lua_createtable(L, 0, 2);
   push_two_lists(L, (double)trace->count, "totable", "take a slice, or use packet(i)");
   for (size_t i = 0; i < trace->count; i++) {
+    mq_tick(L, i + 1);
     lua_pushnumber(L, mq_trace_seconds(trace, i));
     lua_rawseti(L, -3, (int)i + 1);
     mq_push_whole(L, trace->sizes[i]);
@@ -126,6 +127,7 @@ static int trace_bins(lua_State *L) {
   push_two_lists(L, bins, "bins", "lengthen the bins, or take a slice");
   size_t next = 0;
   for (int bin = 0; bin < bins; bin++) {
+    mq_tick(L, (size_t)bin + 1);
     size_t first = next;
     uint64_t bytes = 0;
     while (next < trace->count && mq_trace_bin(trace, next, seconds) <= bin)

@@ -138,6 +138,7 @@ static const double *option_numbers(mq_options options, const char *name, mq_ran
   *count = mq_check_list(L, -1, options.owner, name);
   double *numbers = lua_newuserdata(L, *count * sizeof(double));
   for (size_t i = 0; i < *count; i++) {
+    mq_tick(L, i + 1);
     lua_rawgeti(L, -2, (int)i + 1);
     double value = numbers[i] = lua_type(L, -1) == LUA_TNUMBER ? lua_tonumber(L, -1) : NAN;
     if (!(value >= range.low && fabs(value) <= range.limit) ||

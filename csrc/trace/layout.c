@@ -81,8 +81,8 @@ static bool fits_header(search *s, const kept_line *kept, mq_chars line) {
 /* A row of units has no number, and may have a dash or nothing where there is no unit. */
 static bool take_units(search *s, mq_chars line) {
   mq_fields_split(line, find_header_separator(s, text_of(&s->header)), &s->row);
-  for (size_t i = 0; i < s->row.filled; i++) {
-    if (mq_is_digit(mq_chars_peek(mq_fields_at(&s->row, i)))) return false;
+  for (const char *at = line.at; at < line.end; at++) {
+    if (mq_is_digit(*at)) return false;
   }
   mq_unit units[MQ_WANTED_COLUMNS];
   for (int i = 0; i < MQ_WANTED_COLUMNS; i++) {
