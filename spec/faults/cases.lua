@@ -5,6 +5,7 @@ local muxq = require("muxq")
 local specimens = require("spec.faults.specimens")
 local targets = require("spec.faults.targets")
 local typing = require("spec.faults.typing")
+local wild = require("spec.faults.wild")
 
 local cases = {}
 
@@ -128,27 +129,27 @@ function cases.single(target, valid, seen, random)
   return list
 end
 
-local function wild_number(usual, random)
-  local reach = ({ 1, 4, 16, 300 })[random(1, 4)]
-  local value = (usual == 0 and 1 or usual) * 10 ^ (reach * (2 * random() - 1))
-  value = usual % 1 == 0 and random() < 0.9 and math.ceil(value) or value
-  return random() < 0.05 and -value or value
+local function source_for(value)
+  return wild[typing.class_of(value) or type(value)]
 end
 
--- Up to three numbers of any magnitude at once; nil for a call that has none. Such a call may be legal and long.
+-- Up to three numbers, laws, processes or traces of any magnitude at once, and for their methods such an `object`; nil
+-- for a call that has none. Such a call may be legal and long.
 function cases.wild(target, valid, random)
-  local numbers = {}
+  local places, case = {}, { title = "", arguments = valid, may_be_long = true }
   for _, place in ipairs(targets.places(target, valid)) do
-    numbers[#numbers + 1] = type(place.value) == "number" and place or nil
+    places[#places + 1] = source_for(place.value) and place or nil
   end
-  local case = { title = "", arguments = valid, may_be_long = true }
-  for _ = 1, #numbers > 0 and random(1, 3) or 0 do
-    local place = numbers[random(1, #numbers)]
-    local value = wild_number(place.value, random)
+  if source_for(target.object) then
+    case.object, case.title = source_for(target.object)(target.object, random)
+  end
+  for _ = 1, #places > 0 and random(1, 3) or 0 do
+    local place = places[random(1, #places)]
+    local value, words = source_for(place.value)(place.value, random)
     case.arguments = targets.replace(case.arguments, place.path, value)
-    case.title = ("%s%s = %.17g "):format(case.title, place.label, value)
+    case.title = ("%s %s = %s"):format(case.title, place.label, words)
   end
-  return #numbers > 0 and case or nil
+  return case.title ~= "" and case or nil
 end
 
 return cases

@@ -81,7 +81,7 @@ local function measures_fault(case, object, depth)
 end
 
 local function outcome_fault(target, case)
-  local ok, results = pcall(targets.call, target, case.arguments)
+  local ok, results = pcall(targets.call, target, case.arguments, case.object)
   if not ok then
     local fault = case.is_valid and "refused" or refusal_fault(case, results)
     return fault and ("%s: %s"):format(fault, tostring(results))

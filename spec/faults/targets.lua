@@ -99,13 +99,13 @@ function targets.apply(run, ...)
   return pack(run(...))
 end
 
-function targets.call(target, arguments)
+function targets.call(target, arguments, object)
   local count = MOST_ARGUMENTS
   while count > 0 and arguments[count] == nil do
     count = count - 1
   end
   if target.object then
-    return targets.apply(target.run, target.object, unpack(arguments, 1, count))
+    return targets.apply(target.run, object or target.object, unpack(arguments, 1, count))
   end
   return targets.apply(target.run, unpack(arguments, 1, count))
 end

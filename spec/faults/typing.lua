@@ -3,6 +3,9 @@ local declared = require("spec.faults.declared")
 
 local typing = {}
 
+-- Of a long table, so many entries stand for all.
+local MOST_ENTRIES = 100
+
 function typing.class_of(value)
   local metatable = debug.getmetatable(value)
   return metatable and rawget(metatable, "__name")
@@ -60,16 +63,22 @@ function tests.list(value, wanted)
     count = count + 1
     if value[count] == nil or not typing.conforms(value[count], wanted.element) then
       return false
+    elseif count == MOST_ENTRIES then
+      break
     end
   end
   return true
 end
 
 function tests.map(value, wanted)
+  local count = 0
   for key, element in pairs(type(value) == "table" and value or {}) do
     if not (typing.conforms(key, wanted.key) and typing.conforms(element, wanted.element)) then
       return false
+    elseif count == MOST_ENTRIES then
+      break
     end
+    count = count + 1
   end
   return type(value) == "table"
 end
