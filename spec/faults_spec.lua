@@ -160,6 +160,39 @@ describe("a method", function()
   end)
 end)
 
+describe("an operator", function()
+  local law, process = specimens.make.Law(), specimens.make.Process()
+
+  local function refused(kind, source, a, b)
+    local run = assert(load("local a, b = ...; local _ = " .. source, "=script"))
+    assert.matches("^script:1: muxq: " .. kind .. ": ", (select(2, pcall(run, a, b))))
+  end
+
+  it("refuses a wrong operand on either side, at the caller's line", function()
+    for _, source in ipairs({ "a + b", "b + a", "a - b", "b - a", "a * b" }) do
+      for _, operand in ipairs({ 0 / 0, math.huge, 0.5, true, {}, print, io.stdin, muxq.dist.exponential(1) }) do
+        refused("invalid", source, law, operand)
+      end
+      refused("invalid", source, law, nil)
+      refused(source == "a * b" and "invalid" or "limit", source, law, 1e300)
+    end
+    for _, operand in ipairs({ 1, "1", {}, -law }) do
+      refused("invalid", "a + b", process, operand)
+    end
+  end)
+
+  it("cannot change a result", function()
+    for name, make in pairs(specimens.make) do
+      local object = make()
+      if type(object) == "userdata" then
+        support.raises("invalid", function()
+          object.loss = 0
+        end, name, "cannot be changed")
+      end
+    end
+  end)
+end)
+
 describe("muxq.error_kind", function()
   it("gives the kind of muxq's errors, and nil for all else", function()
     assert.equal("invalid", muxq.error_kind(select(2, pcall(muxq.batch))))

@@ -80,12 +80,42 @@ describe("muxq.within", function()
     end)
   end
 
+  local lazy = {
+    batch = function()
+      return slow_batch(2e4)
+    end,
+    slotted = function()
+      local pattern = muxq.frame.contiguous({ slots = 2000, open = 1000 })
+      return muxq.slotted({ pattern = pattern, arrivals = dist.poisson(0.45), buffer = 600 })
+    end,
+    modulated = function()
+      return muxq.slotted({ pattern = { 22 }, buffer = 200, arrivals = on_off(60) })
+    end,
+    trunk = function()
+      return muxq.trunk(trunk(dist.uniform({ min = 1, max = 2e4 })))
+    end,
+    law = function()
+      return dist.poisson_batches({ rate = 100, size = dist.uniform({ min = 40, max = 1500 }) })
+    end,
+  }
+
+  for name, make in pairs(lazy) do
+    it("leaves an interrupted result as good as new: " .. name, function()
+      local result, seconds, stops = make(), 1e-6, 0
+      while not pcall(muxq.within, seconds, report.summary, result) and stops < 40 do
+        seconds, stops = 2 * seconds, stops + 1
+      end
+      assert.is_true(stops > 0)
+      assert.equal(report.summary(make()), report.summary(result))
+    end)
+  end
+
   it("ends a sweep from outside, and refuses one point from inside", function()
     local function slow()
       return slow_batch(1e6):loss()
     end
     stopped(function()
-      muxq.within(0.01, sweep.run, { grid = { a = { 1 } }, measure = slow })
+      muxq.within(0.01, sweep, { grid = { a = { 1 } }, measure = slow })
     end)
     local marked = sweep({
       grid = { a = { 1, 2 } },

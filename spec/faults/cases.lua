@@ -12,6 +12,18 @@ local cases = {}
 local NAN, THREAD = 0 / 0, coroutine.create(function() end)
 local dist = muxq.dist
 
+local function returning(value)
+  return function()
+    return value
+  end
+end
+
+local function cyclic()
+  local list = {}
+  list[1] = list
+  return list
+end
+
 local STRANGERS = {
   { "nil", nil },
   { "true", true },
@@ -20,7 +32,12 @@ local STRANGERS = {
   { "an empty string", "" },
   { "a numeral", "2" },
   { "odd bytes", "%s%n\0\255\n" },
-  { "a function", function() end },
+  { "a function", returning(nil) },
+  { "a function that gives NaN", returning(NAN) },
+  { "a function that gives a list", returning({ {} }) },
+  { "a long word", ("1"):rep(1e5) .. "x" },
+  { "many spaces", (" "):rep(1e5) .. "x" },
+  { "a table that holds itself", cyclic() },
   { "a thread", THREAD },
   { "a file", io.stdin },
   { "an empty table", {} },

@@ -50,7 +50,7 @@ end
 local function result_fault(name, signature, results)
   for i = 1, math.max(results.n, #signature.results) do
     local value, wanted = results[i], signature.results[i]
-    if value ~= value or not (wanted and typing.conforms(value, wanted)) then
+    if not (wanted and typing.conforms(value, wanted)) or (value ~= value and wanted.name ~= "any") then
       return ("result %d of %s is %s"):format(i, name, tostring(value))
     end
   end
