@@ -112,6 +112,14 @@ describe("the modulated queue", function()
     end
   end)
 
+  it("solves arrivals on a lattice near saturation", function()
+    local function mean(size)
+      local arrivals = two_states(0.01, 0.010002, dist.deterministic(0), dist.deterministic(2 * size))
+      return queue({ pattern = { size }, arrivals = arrivals }):occupancy():mean()
+    end
+    close(3 * mean(1), mean(3))
+  end)
+
   it("keeps Little's law and the balance of work on a long frame", function()
     local pattern = ("1"):rep(400) .. ("0"):rep(400)
     for _, buffer in ipairs({ 150, false }) do

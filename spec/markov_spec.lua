@@ -33,6 +33,12 @@ describe("markov.on_off", function()
     end
   end)
 
+  it("has the same limit of dispersion for few sources and for many", function()
+    for _, sources in ipairs({ 1, 300 }) do
+      close(0.75 * (2 / 4e-7 - 1), on_off(sources, 1e-7, 3e-7):index_of_dispersion())
+    end
+  end)
+
   it("takes switching probabilities of 0 and 1", function()
     assert.equal(0, on_off(3, 0, 0.5):mean())
     assert.equal(3, on_off(3, 0.5, 0):mean())

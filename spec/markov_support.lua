@@ -91,6 +91,7 @@ function markov_support.brute_force(model, most)
     local weight = weight_of(slot, state, level)
     for _, answer in ipairs({ answers[0], answers[slot] }) do
       add(answer.occupancy, level, weight)
+      add(answer.batch_loss, false, weight * laws[state]:pmf(0))
       for k = 1, most do
         local fits, delay = backlog + k <= model.buffer, delay_of(model.pattern, slot, backlog + k)
         add(answer.loss, not fits, weight * laws[state]:tail(k - 1))

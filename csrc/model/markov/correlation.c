@@ -127,9 +127,9 @@ static bool classes_differ(const mq_process *process) {
 /* The sum of the covariances at all positive lags, by stopping the chain at each class's root. */
 static double summed_covariance(mq_task *task, const mq_process *process) {
   size_t n = process->states;
-  double *moves = mq_vector(task, n * (n + 3));
+  double *moves = mq_vector(task, n * (n + 2 + MQ_VISITS_SPACE));
   if (!moves) return NAN;
-  double *leaving = moves + n * n, *reward = leaving + n, *later = reward + n;
+  double *reward = moves + n * n, *later = reward + n, *leaving = later + n;
   for (size_t s = 0; s < n; s++) {
     bool stops = process->root[s] == s;
     leaving[s] = stops;

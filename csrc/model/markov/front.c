@@ -44,7 +44,7 @@ mq_status mq_front_new(mq_task *task, const mq_phases *phases, bool at_ceiling, 
   front->gathered = mq_vector(task, exits * down);
   front->resolved = mq_vector(task, exits * down);
   front->moves = mq_vector(task, down * down);
-  front->leaving = mq_vector(task, down);
+  front->leaving = mq_vector(task, MQ_VISITS_SPACE * down);
   MQ_TRY(task->status);
   front->at = front->store + 1;
   front->store_end = front->store + room;
@@ -58,6 +58,29 @@ void mq_front_narrow(mq_front *narrow, const mq_front *wide) {
     memcpy(narrow->at + to->first_exit[t] * entries,
            wide->at + wide->landings.first_exit[to->phase[t]] * entries,
            (to->first_exit[t + 1] - to->first_exit[t]) * entries * sizeof(double));
+  }
+}
+
+static void spread_on_lattice(const mq_front *front, size_t entry, int64_t offset) {
+  const mq_landings *landings = &front->landings;
+  double *chances = front->at + entry, valid = 0;
+  size_t stride = front->phases->entries;
+  for (size_t t = 0; t < landings->count; t++) {
+    int64_t fall = offset + front->phases->at[landings->phase[t]].height;
+    for (size_t e = landings->first_exit[t]; e < landings->first_exit[t + 1]; e++, fall++) {
+      chances[e * stride] = fall % (int64_t)front->phases->lattice == 0;
+      valid += chances[e * stride];
+    }
+  }
+  for (size_t e = 0; valid > 0 && e < landings->exits; e++) chances[e * stride] /= valid;
+}
+
+void mq_front_keep_lattice(mq_front *front) {
+  for (size_t a = 0; a < front->phases->count; a++) {
+    const mq_phase *phase = &front->phases->at[a];
+    for (size_t k = 0; k < phase->entries; k++) {
+      spread_on_lattice(front, phase->first_entry + k, (int64_t)k + 1 - phase->height);
+    }
   }
 }
 

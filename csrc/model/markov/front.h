@@ -37,6 +37,10 @@ mq_status mq_front_new(mq_task *task, const mq_phases *phases, bool at_ceiling, 
 /* Carries on below the ceilings from the wider front. */
 void mq_front_narrow(mq_front *narrow, const mq_front *wide);
 
+/* Gives every entry a law of exits that keeps to the lattice, as that of a walk without ceilings
+ * does. From one that does not, the front would settle no faster than the tail decays. */
+void mq_front_keep_lattice(mq_front *front);
+
 static inline size_t mq_front_size(const mq_front *front) {
   return front->landings.exits * front->phases->entries;
 }

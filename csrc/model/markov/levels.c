@@ -54,6 +54,8 @@ static mq_status reach_floor(mq_task *task, ascent *up, int64_t *floor) {
     last = &up->narrow;
     MQ_TRY(mq_front_new(task, phases, false, &last->front));
     mq_front_narrow(&last->front, &up->wide.front);
+    if (up->system->buffer == MQ_NO_BUFFER && phases->lattice > 1)
+      mq_front_keep_lattice(&last->front);
     MQ_TRY(mq_descend(task, last, ceiling - 1, 1));
   }
   *floor = last->reached;

@@ -12,7 +12,7 @@
 
 /* A buffer holds from one to two times this many slots of sending. */
 static const double SLOTS_A_BUFFER = 4;
-static const double FEWEST_SLOTS = 512;
+static const double FEWEST_SLOTS = 512, MOST_SLOTS_A_BURST = 32;
 
 /* The most bytes in any window of this length. */
 static double busiest_window(const mq_trace *trace, double seconds) {
@@ -40,10 +40,12 @@ static double size_that_matters(mq_task *task, const mq_link *link) {
   return fmin(burst, link->buffer);
 }
 
-/* Powers of two, so that one fit serves a range of buffers. */
+/* A short trace gets shorter slots, to learn from, as far as the queue stays cheap. Powers of two
+ * give a range of buffers the same fit. */
 static mq_status choose_grain(mq_task *task, mq_link *link) {
   double longest = mq_trace_duration(link->trace) / FEWEST_SLOTS * link->rate / 8;
-  double bytes = fmin(fmax(size_that_matters(task, link), 1) / SLOTS_A_BUFFER, longest);
+  double size = fmax(size_that_matters(task, link), 1);
+  double bytes = fmax(fmin(size / SLOTS_A_BUFFER, longest), size / MOST_SLOTS_A_BURST);
   double sent = exp2(floor(log2(bytes)));
   link->unit_bytes = sent / MQ_LINK_CAPACITY;
   link->slot_seconds = 8 * sent / link->rate;

@@ -51,6 +51,12 @@ static double tabulate(mq_task *task, mq_law *law, mq_subject subject, double *a
   return beyond;
 }
 
+static double empty_batches(mq_task *task, mq_law *law) {
+  double rate = 1;
+  mq_law *size = mq_law_batch_size(law, &rate);
+  return rate * mq_law_mass(task, size ? size : law, 0);
+}
+
 mq_status mq_offsets_find(mq_task *task, const mq_system *system, size_t state, mq_subject subject,
                           mq_offsets *offsets) {
   const mq_emission *emission = &system->emissions[state];
@@ -59,11 +65,12 @@ mq_status mq_offsets_find(mq_task *task, const mq_system *system, size_t state, 
   if (!at) return mq_failure(task);
   double *within = at + count, *past = within + count + 1;
   double beyond = tabulate(task, system->process->arrivals[state], subject, at, count);
+  double empty = subject == MQ_BATCHES ? empty_batches(task, system->process->arrivals[state]) : 0;
   /* A table that stops short of the buffer has left out only what is negligible. */
   past[count] = (int64_t)count == system->buffer ? beyond : 0;
   for (size_t k = 0; k < count; k++) within[k + 1] = within[k] + at[k];
   for (size_t k = count; k > 0; k--) past[k - 1] = past[k] + at[k - 1];
-  *offsets = (mq_offsets){count, at, within, past};
+  *offsets = (mq_offsets){count, at, within, past, empty};
   return task->status;
 }
 
@@ -71,11 +78,11 @@ mq_outcome mq_offsets_outcome(const mq_offsets *offsets, const mq_backlog *backl
                               int64_t buffer) {
   const double *found = mq_backlog_row(backlog, state);
   size_t roomy = (size_t)buffer - offsets->count; /* below this level everything fits */
-  double all = offsets->within[offsets->count];
+  double all = offsets->empty + offsets->within[offsets->count];
   if (roomy >= backlog->levels) return (mq_outcome){all * mq_backlog_state(backlog, state), 0};
   mq_outcome outcome = {all * mq_sum(found, roomy), 0};
   for (size_t y = roomy; y < backlog->levels; y++) {
-    outcome.accepted += found[y] * offsets->within[(size_t)buffer - y];
+    outcome.accepted += found[y] * (offsets->empty + offsets->within[(size_t)buffer - y]);
     outcome.lost += found[y] * offsets->past[(size_t)buffer - y];
   }
   return outcome;

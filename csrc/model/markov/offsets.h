@@ -10,6 +10,7 @@ typedef struct {
   double *at;     /* at[k]: those that stand (k + 1)-th */
   double *within; /* within[k], for k <= count: those among the first k */
   double *past;   /* past[k], for k <= count: those after the first k */
+  double empty;   /* batches without units, which are always accepted */
 } mq_offsets;
 
 /* A batch is one of a dist.poisson_batches law, and otherwise all that a slot brings. */

@@ -27,14 +27,13 @@ typedef struct {
   const mq_system *system;
   mq_phase *all;
   size_t count, claimed; /* the phases before `claimed` belong to a class */
-  int64_t *height;       /* of each claimed phase, along some path from its class's first */
 } search;
 
 static void claim(search *s, size_t index, int64_t height) {
   mq_phase found = s->all[index];
   s->all[index] = s->all[s->claimed];
-  s->all[s->claimed] = found;
-  s->height[s->claimed++] = height;
+  found.height = height;
+  s->all[s->claimed++] = found;
 }
 
 /* Follows steps in both directions, since a step too rare for a double may be missing in one. */
@@ -44,15 +43,15 @@ static void claim_class(search *s) {
   for (size_t i = first; i < s->claimed; i++) {
     for (size_t j = s->claimed; j < s->count; j++) {
       if (chance_of_step(s->system, &s->all[i], &s->all[j]) > 0) {
-        claim(s, j, s->height[i] + s->all[j].lowest);
+        claim(s, j, s->all[i].height + s->all[j].lowest);
       } else if (chance_of_step(s->system, &s->all[j], &s->all[i]) > 0) {
-        claim(s, j, s->height[i] - s->all[i].lowest);
+        claim(s, j, s->all[i].height - s->all[i].lowest);
       }
     }
   }
 }
 
-static size_t find_lattice(const mq_phases *phases, const int64_t *height) {
+static size_t find_lattice(const mq_phases *phases) {
   uint64_t lattice = 0;
   for (size_t b = 0; b < phases->count && lattice != 1; b++) {
     const mq_phase *to = &phases->at[b];
@@ -61,7 +60,7 @@ static size_t find_lattice(const mq_phases *phases, const int64_t *height) {
     }
     for (size_t a = 0; a < phases->count; a++) {
       if (phases->into[b * phases->count + a] == 0) continue;
-      lattice = mq_gcd(lattice, (uint64_t)llabs(height[a] + to->lowest - height[b]));
+      lattice = mq_gcd(lattice, (uint64_t)llabs(phases->at[a].height + to->lowest - to->height));
     }
   }
   return (size_t)lattice;
@@ -83,18 +82,16 @@ static mq_status describe_class(mq_task *task, const search *s, size_t first, mq
       phases->into[b * count + a] = chance_of_step(s->system, &phases->at[a], phase);
     }
   }
-  phases->lattice = find_lattice(phases, s->height + first);
+  phases->lattice = find_lattice(phases);
   return mq_work(task, 4 * (double)(count * s->count));
 }
 
 mq_status mq_phases_split(mq_task *task, const mq_system *system, mq_phases **classes,
                           size_t *count) {
   size_t most = system->slots * system->states;
-  search s = {.system = system,
-              .all = mq_alloc(task, &task->scratch, most, sizeof(mq_phase)),
-              .height = mq_alloc(task, &task->scratch, most, sizeof(int64_t))};
+  search s = {.system = system, .all = mq_alloc(task, &task->scratch, most, sizeof(mq_phase))};
   *classes = mq_alloc(task, &task->scratch, most, sizeof(mq_phases));
-  if (!s.all || !s.height || !*classes) return mq_failure(task);
+  if (!s.all || !*classes) return mq_failure(task);
   for (size_t i = 0; i < most; i++) {
     size_t slot = i / system->states, state = i % system->states;
     if (system->process->stationary[state] > 0) s.all[s.count++] = make_phase(system, slot, state);

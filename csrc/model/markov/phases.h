@@ -12,6 +12,7 @@ typedef struct {
   int64_t lowest, highest; /* jump */
   const double *mass;      /* of each jump from the lowest on */
   int64_t ceiling;
+  int64_t height; /* less this, the level after its jump keeps its remainder by the lattice */
   size_t first_entry, entries; /* one for each level that it can jump up, and at least one */
 } mq_phase;
 

@@ -35,7 +35,8 @@ mq_status mq_series_of_trace(mq_task *task, const mq_trace *trace, double slot_s
                              double unit_bytes, double largest, mq_series *series) {
   double slots = mq_trace_duration(trace) / slot_seconds;
   if (!(slots <= MAX_SLOTS)) return too_fine(task, slots);
-  slots = mq_trace_bin(trace, trace->count - 1, slot_seconds) + 1;
+  slots *= (double)trace->count / ((double)trace->count - 1);
+  slots = fmax(ceil(slots), mq_trace_bin(trace, trace->count - 1, slot_seconds) + 1);
   MQ_TRY(reserve(task, slots, (size_t)fmin(slots, (double)trace->count), series));
   for (size_t i = 0; i < trace->count; i++) {
     double size = trace->sizes[i];

@@ -13,7 +13,8 @@ typedef struct {
   double *slot, *amount;
 } mq_series;
 
-/* Counts in units of `unit_bytes`, and leaves out packets of more than `largest` bytes. */
+/* Counts in units of `unit_bytes`, and leaves out packets of more than `largest` bytes. The trace
+ * has two packets or more, and the series ends one mean gap after the last. */
 mq_status mq_series_of_trace(mq_task *task, const mq_trace *trace, double slot_seconds,
                              double unit_bytes, double largest, mq_series *series);
 mq_status mq_series_of_counts(mq_task *task, const double *counts, size_t slots, mq_series *series);

@@ -5,6 +5,9 @@
 #include <stdbool.h>
 #include <stddef.h>
 
+/* `leaving` needs room for this many numbers a state. */
+enum { MQ_VISITS_SPACE = 34 };
+
 /* Overwrites the square row-major matrix `moves`, whose diagonal is ignored, with the inverse of
  * I - moves. `leaving` holds each state's chance of absorption, and is overwritten too. Each pivot
  * is a sum of outflows, so every entry keeps its relative accuracy. Returns false if some state is

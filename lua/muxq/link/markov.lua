@@ -8,7 +8,7 @@ local core = require("muxq.core")
 ---@param buffer? integer bytes
 ---@return muxq.link.Solver
 local function solver(trace, rate, buffer)
-  local load, answers = trace:rate() / rate, nil
+  local load, answers = trace:rate() / rate * (1 - 1 / trace:packets()), nil
   if not buffer and load >= 1 then
     local message =
       "muxq.link: the load is %s, so an unlimited buffer grows without bound; raise rate, or give a buffer"
