@@ -231,6 +231,13 @@ describe("muxq.slotted in degenerate cases", function()
     end, "no unit is ever accepted in slot 2")
   end)
 
+  it("solves a frame that always serves more than can arrive", function()
+    local coin = { [0] = 0.5, [1] = 0.5 }
+    local link = muxq.slotted({ pattern = { 5, 0, 1 }, arrivals = dist.pmf(coin) })
+    oracle.same_measures(oracle.solve({ 5, 0, 1 }, { coin, coin, coin }, 10), link, nil, "the frame")
+    assert.equal(2, link:occupancy():max())
+  end)
+
   it("has no delay where nothing arrives", function()
     for _, buffer in ipairs({ false, 5 }) do
       local idle = muxq.slotted({ pattern = "10", arrivals = dist.poisson(0), buffer = buffer or nil })
