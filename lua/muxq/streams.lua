@@ -1,5 +1,6 @@
 -- Constant-bit-rate streams in real units: one link, admission control, a path of links, and mixed periods.
 
+local bisect = require("muxq.bisect")
 local check = require("muxq.check")
 local core = require("muxq.core")
 local number = require("muxq.number")
@@ -132,18 +133,9 @@ local function meets(kind, sources, target, probability)
   return wait:tail(target.wait) <= probability
 end
 
--- The greatest count up to `most` that is accepted. Doubling keeps the trials near the answer, where they are cheap.
-local function greatest(most, accepts)
-  local low, high = 0, most + 1
-  while high - low > 1 do
-    local middle = math.min(2 * low + 1, math.floor((low + high) / 2))
-    if accepts(middle) then
-      low = middle
-    else
-      high = middle
-    end
-  end
-  return low
+-- Doubling keeps the trials near the answer, where they are cheap.
+local function next_trial(low, high)
+  return math.min(2 * low + 1, math.floor((low + high) / 2))
 end
 
 ---Admission control: the most streams that meet every target.
@@ -163,9 +155,9 @@ function streams.admit(options, ...)
   end
   local sources = math.floor(math.min(kind.cells, stream.MAX_SOURCES))
   for _, target in ipairs(read_targets(owner, options, kind)) do
-    sources = greatest(sources, function(count)
+    sources = bisect(0, sources + 1, function(count)
       return meets(kind, count, target, probability)
-    end)
+    end, next_trial)
   end
   if sources == stream.MAX_SOURCES and kind.cells >= sources + 1 then
     check.fail("limit", "%s: the link admits %d streams, and no more can be solved; model a slower one", owner, sources)

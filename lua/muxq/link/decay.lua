@@ -2,7 +2,13 @@
 -- E exp(decay (size - gap)) = 1, from the empty end if the queue is stable and from the full end if not. It serves
 -- only to tell which part of a buffer matters, so it is rough, and errs on the low side.
 
+local bisect = require("muxq.bisect")
+
 local BISECTIONS = 12
+
+local function geometric_mean(low, high)
+  return math.sqrt(low * high)
+end
 
 -- log E exp(tilt X), from the end of the law at which the terms are largest.
 local function cumulant(points, tilt)
@@ -29,13 +35,5 @@ return function(sizes, gaps)
   if not is_below_root(low) then
     return 0
   end
-  for _ = 1, BISECTIONS do
-    local middle = math.sqrt(low * high)
-    if is_below_root(middle) then
-      low = middle
-    else
-      high = middle
-    end
-  end
-  return low
+  return (bisect(low, high, is_below_root, geometric_mean, BISECTIONS))
 end

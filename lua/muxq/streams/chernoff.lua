@@ -4,6 +4,7 @@
 -- of the same rates. The backlog passes x only if A((j + 1) h) > x + j h for some j >= 0. Chernoff's inequality bounds
 -- each of these events, and their sum is exp(-s x) exp(g h) / (1 - exp(-(s - g) h)), for any h and any s > g(s).
 
+local bisect = require("muxq.bisect")
 local dist = require("muxq.dist")
 
 local chernoff = {}
@@ -23,18 +24,16 @@ local function exponent(queues, slope)
   return total
 end
 
+local function midpoint(low, high)
+  return (low + high) / 2
+end
+
 -- The greatest slope s with g(s) < s, from below.
 local function steepest(queues, longest)
-  local low, high = 0, 512 / longest
-  for _ = 1, 60 do
-    local middle = (low + high) / 2
-    if exponent(queues, middle) < middle then
-      low = middle
-    else
-      high = middle
-    end
+  local function is_below_root(slope)
+    return exponent(queues, slope) < slope
   end
-  return low
+  return (bisect(0, 512 / longest, is_below_root, midpoint, 60))
 end
 
 ---@param queues { sources: integer, unit: number, cells: number }[]
