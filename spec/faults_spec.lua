@@ -169,12 +169,12 @@ describe("an operator", function()
   end
 
   it("refuses a wrong operand on either side, at the caller's line", function()
-    for _, source in ipairs({ "a + b", "b + a", "a - b", "b - a", "a * b" }) do
+    for _, source in ipairs({ "a + b", "b + a", "a - b", "b - a", "a * b", "a / b" }) do
       for _, operand in ipairs({ 0 / 0, math.huge, 0.5, true, {}, print, io.stdin, muxq.dist.exponential(1) }) do
         refused("invalid", source, law, operand)
       end
       refused("invalid", source, law, nil)
-      refused(source == "a * b" and "invalid" or "limit", source, law, 1e300)
+      refused(source:find("[*/]") and "invalid" or "limit", source, law, 1e300)
     end
     for _, operand in ipairs({ 1, "1", {}, -law }) do
       refused("invalid", "a + b", process, operand)
@@ -189,6 +189,61 @@ describe("an operator", function()
           object.loss = 0
         end, name, "cannot be changed")
       end
+    end
+  end)
+end)
+
+describe("a careless script", function()
+  local function giving(value)
+    return function()
+      return value
+    end
+  end
+
+  it("is shown all the options if none is near", function()
+    support.raises("invalid", function()
+      muxq.batch({ capacity = 3 })
+    end, "'capacity'", "did you mean", "'buffer'")
+  end)
+
+  it("is told of options given one by one, and of a colon after a module", function()
+    support.raises("invalid", function()
+      muxq.slotted("110", muxq.dist.poisson(0.5))
+    end, "one table")
+    support.raises("invalid", function()
+      muxq.dist:poisson(3)
+    end, "no colon")
+  end)
+
+  it("is told of a row that it spoilt", function()
+    local rows = specimens.make.Rows()
+    rows[2] = 5
+    for _, use in ipairs({ muxq.report.text, rows.solved, tostring }) do
+      support.raises("invalid", function()
+        use(rows)
+      end, "row 2 is 5")
+    end
+  end)
+
+  it("is told of a model of its own that lacks a measure", function()
+    for _, model in ipairs({ { occupancy = 3 }, { occupancy = giving(3) } }) do
+      support.raises("invalid", function()
+        muxq.size.buffer({ model = giving(model), requirements = muxq.size.overflow(3, 0.1) })
+      end, "occupancy()")
+    end
+  end)
+
+  it("has its sweep stopped by a fault that every point would share", function()
+    local heir = setmetatable({ load = 1 }, { __index = { sources = 5 } })
+    for _, options in ipairs({ { sources = "5", load = 1 }, heir }) do
+      support.raises("invalid", function()
+        muxq.sweep({
+          grid = { a = { 1 } },
+          measure = function()
+            return muxq.cbr(options)
+          end,
+        })
+      end, "sources", "at a = 1")
     end
   end)
 end)

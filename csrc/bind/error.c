@@ -108,7 +108,7 @@ static size_t edit_distance(const char *a, const char *b) {
   return row[length];
 }
 
-const char *mq_nearest(const char *word, const char *const *names) {
+const char *mq_nearest(const char *word, const char *const *names, bool *is_close) {
   const char *best = "";
   size_t least = SIZE_MAX;
   for (; *names; names++) {
@@ -120,6 +120,7 @@ const char *mq_nearest(const char *word, const char *const *names) {
     least = distance;
     best = *names;
   }
+  *is_close = least <= 4;
   return best;
 }
 

@@ -11,8 +11,8 @@ _Noreturn void mq_raise(lua_State *L, mq_status kind, const char *format, ...) M
 /* Pushes and returns a short description of any value, without running its metamethods. */
 const char *mq_describe(lua_State *L, int index);
 
-/* The name in the NULL-terminated list that is most like `word`. */
-const char *mq_nearest(const char *word, const char *const *names);
+/* The name in the NULL-terminated list that is most like `word`, and whether it is a near miss. */
+const char *mq_nearest(const char *word, const char *const *names, bool *is_close);
 
 /* Pushes and returns the names, quoted and separated by commas. */
 const char *mq_join(lua_State *L, const char *const *names);

@@ -282,6 +282,10 @@ static int law_multiply(lua_State *L) {
            "or a:scale(n) for other units");
 }
 
+static int law_divide(lua_State *L) {
+  mq_raise(L, MQ_INVALID, "a / n is not defined for laws; use a:scale(1 / n) for other units");
+}
+
 static int law_tostring(lua_State *L) {
   mq_law *law = self(L, 0);
   double mean = mean_of(L, law), std = sqrt(variance_of(L, law));
@@ -306,8 +310,10 @@ static const luaL_Reg methods[] = {
 };
 
 static const luaL_Reg metamethods[] = {
-    {"__add", law_add},      {"__sub", law_subtract},      {"__unm", law_negate},
-    {"__mul", law_multiply}, {"__tostring", law_tostring}, {NULL, NULL},
+    {"__add", law_add},    {"__sub", law_subtract},
+    {"__unm", law_negate}, {"__mul", law_multiply},
+    {"__div", law_divide}, {"__tostring", law_tostring},
+    {NULL, NULL},
 };
 
 static const mq_class law_class = {"muxq.Law", methods, metamethods, law_destroy};

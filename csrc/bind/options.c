@@ -86,11 +86,16 @@ size_t mq_check_list(lua_State *L, int index, const char *owner, const char *nam
            length);
 }
 
+static _Noreturn void refuse_surplus(lua_State *L, int index, const char *owner) {
+  bool in_module = strchr(owner, '.') != NULL;
+  mq_raise(L, MQ_INVALID, "%s was given too many arguments, among them %s; leave it out%s", owner,
+           mq_describe(L, index),
+           in_module ? ", or see that options share one table and the call has no colon" : "");
+}
+
 void mq_check_arguments(lua_State *L, const char *owner, int most) {
   for (int index = lua_gettop(L); index > most; index--) {
-    if (lua_isnil(L, index)) continue;
-    mq_raise(L, MQ_INVALID, "%s was given too many arguments, the last of them %s; leave it out",
-             owner, mq_describe(L, index));
+    if (!lua_isnil(L, index)) refuse_surplus(L, index, owner);
   }
 }
 
@@ -101,9 +106,10 @@ static _Noreturn void refuse_key(lua_State *L, int key, const char *owner,
     mq_raise(L, MQ_INVALID, "%s: an option (%s) has no name; the options are %s", owner, value,
              mq_join(L, known));
   }
-  const char *word = lua_tostring(L, key);
-  mq_raise(L, MQ_INVALID, "%s: unknown option '%.60s'; did you mean '%s'?", owner, word,
-           mq_nearest(word, known));
+  bool is_close;
+  const char *word = lua_tostring(L, key), *nearest = mq_nearest(word, known, &is_close);
+  mq_raise(L, MQ_INVALID, "%s: unknown option '%.60s'; did you mean '%s'?%s%s", owner, word,
+           nearest, is_close ? "" : " The options are ", is_close ? "" : mq_join(L, known));
 }
 
 /* Options are read raw, so one that only __index supplies would be ignored in silence. */
@@ -234,15 +240,23 @@ static int core_check_options(lua_State *L) {
   return 0;
 }
 
+static int core_check_no_more(lua_State *L) {
+  mq_check_arguments(L, luaL_checkstring(L, 1), 1);
+  return 0;
+}
+
 static int core_check_time(lua_State *L) {
   mq_tick(L, 0);
   return 0;
 }
 
 void mq_open_options(lua_State *L) {
-  static const luaL_Reg functions[] = {
-      {"check_number", core_check_number}, {"check_choice", core_check_choice},
-      {"check_list", core_check_list},     {"check_options", core_check_options},
-      {"check_time", core_check_time},     {NULL, NULL}};
+  static const luaL_Reg functions[] = {{"check_number", core_check_number},
+                                       {"check_choice", core_check_choice},
+                                       {"check_list", core_check_list},
+                                       {"check_options", core_check_options},
+                                       {"check_no_more", core_check_no_more},
+                                       {"check_time", core_check_time},
+                                       {NULL, NULL}};
   luaL_setfuncs(L, functions, 0);
 }

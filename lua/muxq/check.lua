@@ -63,11 +63,8 @@ end
 ---@param owner string
 ---@param ... any
 function check.no_more(owner, ...)
-  for i = 1, select("#", ...) do
-    local extra = select(i, ...)
-    if extra ~= nil then
-      check.fail("invalid", "%s was given too many arguments, among them %s; leave it out", owner, core.describe(extra))
-    end
+  if select("#", ...) > 0 then
+    core.check_no_more(owner, ...)
   end
 end
 

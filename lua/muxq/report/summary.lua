@@ -133,18 +133,18 @@ local function add_steps(list, result)
 end
 
 local function add_model(list, result)
-  if has(result, "steps") then
+  if type(result) == "userdata" and has(result, "steps") then
     add_steps(list, result)
   else
     add_numbers(list, result)
   end
-  if has(result, "classes") and has(result, "mean_delay") then
+  if type(result) == "userdata" and has(result, "classes") and has(result, "mean_delay") then
     add_classes(list, result)
   end
   for _, method in ipairs(LAWS) do
     local name = method:gsub("_", " ")
     local law = has(result, method) and attempt(list, name, result, method)
-    if law then
+    if core.is_law(law) then
       add_statistics(list, law, STATISTICS, name .. ", ", unit_of(result, method))
     end
   end

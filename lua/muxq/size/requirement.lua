@@ -31,10 +31,14 @@ end
 
 local function ask(model, method, ...)
   local indexable = type(model) == "userdata" or type(model) == "table"
-  if not indexable or model[method] == nil then
+  if not indexable or type(model[method]) ~= "function" then
     check.fail("invalid", "size: a requirement needs %s(), but `model` returned %s", method, check.describe(model))
   end
   return model[method](model, ...)
+end
+
+local function ask_law(model, method)
+  return (check.law("size", ("the result of the model's %s()"):format(method), (ask(model, method))))
 end
 
 local function loss_of(method)
@@ -66,7 +70,7 @@ function requirement.overflow(level, limit, ...)
   check.no_more("size.overflow", ...)
   local name = "overflow of " .. number.brief(check.number("size.overflow", "level", level, check.NON_NEGATIVE))
   return at_most(name, check.number("size.overflow", "limit", limit, check.PROBABILITY), function(model)
-    return ask(model, "occupancy"):tail(level)
+    return ask_law(model, "occupancy"):tail(level)
   end)
 end
 
@@ -78,7 +82,7 @@ function requirement.mean(law, limit, ...)
   check.no_more("size.mean", ...)
   local name = "mean " .. check.choice("size.mean", "law", law, LAWS):gsub("_", " ")
   return at_most(name, check.number("size.mean", "limit", limit, check.NON_NEGATIVE), function(model)
-    return ask(model, law):mean()
+    return ask_law(model, law):mean()
   end, TIMED[law])
 end
 
@@ -92,7 +96,7 @@ function requirement.quantile(law, p, limit, ...)
   local words = check.choice("size.quantile", "law", law, LAWS):gsub("_", " ")
   local name = number.brief(100 * check.number("size.quantile", "p", p, check.PROBABILITY), 14) .. "% " .. words
   return at_most(name, check.number("size.quantile", "limit", limit, check.NON_NEGATIVE), function(model)
-    return ask(model, law):quantile(p)
+    return ask_law(model, law):quantile(p)
   end, TIMED[law])
 end
 

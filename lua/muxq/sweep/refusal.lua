@@ -11,6 +11,8 @@ local SCRIPT_FAULTS = {
   "too many arguments",
   " is missing",
   " is a [%w._]+, but it must be",
+  ' is "[^"]*", but it must be a %l+ number',
+  "metatable",
   "with a colon",
   "there is no column",
   "a requirement needs",

@@ -63,10 +63,17 @@ function rows.ordered(leading, names)
   return columns
 end
 
-local function note_names(owner, position, row, names)
-  if type(row) ~= "table" then
-    check.refuse(owner, "row " .. position, row, "a table of named values")
+-- Rows are plain tables, so a script may have put anything among them.
+local function check_tables(owner, list)
+  for position, row in ipairs(list) do
+    if type(row) ~= "table" then
+      check.refuse(owner, "row " .. position, row, "a table of named values")
+    end
   end
+  return list
+end
+
+local function note_names(owner, position, row, names)
   for name in pairs(row) do
     if type(name) ~= "string" then
       check.fail("invalid", "%s: row %d has a value without a name; write { load = 0.5 }", owner, position)
@@ -81,10 +88,12 @@ end
 ---@return muxq.Rows
 function rows.from(owner, list)
   if getmetatable(list) == Rows then
-    return list
+    return check_tables(owner, list)
+  elseif type(list) == "userdata" then
+    check.refuse(owner, "rows", list, "a list; report.measures gives the rows of a result")
   end
   local copied, names = {}, {}
-  for i, row in ipairs(check.list(owner, "rows", list)) do
+  for i, row in ipairs(check_tables(owner, check.list(owner, "rows", list))) do
     check.tick()
     note_names(owner, i, row, names)
     copied[i] = row
@@ -140,6 +149,7 @@ local function enter(method, self, ...)
     check.fail("invalid", "%s: call it with a colon, as in rows:%s(...)", owner, method)
   end
   check.no_more(owner, ...)
+  check_tables(owner, self)
   return owner
 end
 
