@@ -221,6 +221,34 @@ describe("muxq.batch", function()
     close(overshoot * z ^ 20, found:tail(20))
   end)
 
+  it("counts one batch too rare to matter to the queue in the loss and the delay", function()
+    local sizes, gaps = dist.poisson(3000), dist.weights({ [1] = 1e-29, [100000] = 1 })
+    close(1e-29 + sizes:tail(3680), muxq.batch({ interarrival = gaps, size = sizes, buffer = 3680 }):batch_loss())
+    close(1e-29 + sizes:tail(3680), muxq.batch({ interarrival = gaps, size = sizes }):batch_delay():tail(3680))
+  end)
+
+  it("leaves a wide lattice only at a full buffer", function()
+    local options = { interarrival = dist.geometric(30):scale(2), size = dist.geometric(25):scale(2), buffer = 40001 }
+    assert.is_true(muxq.batch(options):occupancy_at_arrival():pmf(101) < 1e-55)
+  end)
+
+  it("is the same queue whether or not most gaps and sizes are 0", function()
+    local function delay(rate)
+      local sizes = dist.poisson_batches({ rate = rate, size = dist.weights({ [48] = 1, [2100] = 1e-13 }) })
+      local gaps = dist.weights({ [0] = 1, [480] = rate })
+      return muxq.batch({ interarrival = gaps, size = sizes, buffer = 4000 }):delay()
+    end
+    close(delay(1e-12):tail(2500), delay(1e-14):tail(2500))
+  end)
+
+  it("keeps two rare sizes that meet in one Poisson total", function()
+    local sizes = dist.poisson_batches({ rate = 5e-6, size = dist.weights({ [48] = 1, [2849] = 1e-15 }) })
+    local options = { interarrival = dist.weights({ [0] = 1, [48] = 3e-5 }), size = sizes, buffer = 8000 }
+    local direct = muxq.batch(options):delay():tail(5258)
+    options.size = dist.weights(sizes:totable(1e-80))
+    close(muxq.batch(options):delay():tail(5258), direct)
+  end)
+
   it("keeps within error() where a nearly constant size nearly fills the gap", function()
     local queue = muxq.batch({
       interarrival = dist.deterministic(1000),

@@ -20,7 +20,8 @@ static mq_status unroll(mq_task *task, const mq_batch *queue, double lookahead, 
   s->result.count = (size_t)fmin((double)(reached + table.period), queue->model.buffer + 1);
   if (table.period == 0) s->result.count = mq_min_size(s->result.count, reached);
   double count = table.period > 0 ? (double)s->result.count + lookahead : (double)known;
-  MQ_TRY(mq_batch_tabulate(task, queue->model.size, 1, (double)queue->size_reach, &s->sizes));
+  MQ_TRY(mq_batch_tabulate_cut(task, queue->model.size, 1, (double)queue->size_reach,
+                               queue->model.buffer + 1, &s->sizes));
   MQ_TRY(mq_batch_tabulate(task, queue->at_arrival, 1, count, &s->before));
   s->before.count--; /* drops the lumped rest */
   return MQ_OK;

@@ -192,17 +192,19 @@ mq_status mq_batch_solve(mq_task *task, const mq_batch_model *model, mq_batch *q
   MQ_TRY(check_load(task, queue));
   mq_batch_tables t = {.decay = 0};
   MQ_TRY(mq_batch_choose_tables(task, queue, &t));
-  queue->size_reach = t.walk.rise.count - 1;
+  mq_span sizes;
+  MQ_TRY(mq_batch_measured_sizes(task, model, &t, &sizes));
+  queue->size_reach = sizes.count - 1;
   queue->error = rounding_error(task, model, 0);
   mq_table table = {"occupancy at arrival", 0, &certain, 1, 0, 0, model->size->cut + t.cut};
   /* Otherwise every gap empties the queue, which starts empty. */
   if (mq_span_last(t.walk.rise) > mq_span_first(t.walk.fall)) {
     MQ_TRY((isinf(model->buffer) ? solve_unlimited : solve_finite)(task, queue, &t, &table));
   }
-  queue->error += mq_convolution_error(t.walk.rise.count + t.walk.fall.count);
+  queue->error += mq_convolution_error(sizes.count + t.walk.fall.count);
   queue->at_arrival = mq_batch_result(task, model, &table, model->servers * model->gap->min);
   if (!queue->at_arrival) return mq_failure(task);
-  return mq_batch_admission(task, model, t.walk.rise, (mq_span){table.weights, table.count},
+  return mq_batch_admission(task, model, sizes, (mq_span){table.weights, table.count},
                             &queue->admission);
 }
 

@@ -9,15 +9,20 @@ double mq_batch_step_variance(mq_task *task, const mq_batch_model *m) {
   return mq_law_variance(task, m->size) + m->servers * m->servers * mq_law_variance(task, m->gap);
 }
 
+double mq_batch_activity(mq_task *task, mq_law *law) {
+  return fmin(mq_law_tail(task, law, 0), mq_law_variance(task, law));
+}
+
 double mq_batch_reach(mq_task *task, mq_law *law, double omitted, double ceiling) {
   enum { SHORT = 64 }; /* so short a table costs less than the search for its end */
   ceiling = fmin(ceiling, law->max);
   if (ceiling <= 2 * SHORT) return ceiling;
+  omitted = fmax(omitted * mq_batch_activity(task, law), 1e-305);
   return fmin(ceiling, fmax(SHORT, mq_law_window_end(task, law, omitted) + 1));
 }
 
-mq_status mq_batch_tabulate(mq_task *task, mq_law *law, double factor, double reach,
-                            mq_span *table) {
+static mq_status tabulate(mq_task *task, mq_law *law, double factor, double reach, bool lumped,
+                          mq_span *table) {
   MQ_TRY(task->status);
   if (!(reach <= MQ_MAX_ENTRIES)) {
     return mq_fail(task, MQ_LIMIT,
@@ -33,9 +38,19 @@ mq_status mq_batch_tabulate(mq_task *task, mq_law *law, double factor, double re
     masses[k * stride] = masses[k];
     masses[k] = 0;
   }
-  masses[last] = mq_law_tail(task, law, (double)below - 1);
+  masses[last] = lumped ? mq_law_tail(task, law, (double)below - 1) : 0;
   *table = (mq_span){masses, last + 1};
   return task->status;
+}
+
+mq_status mq_batch_tabulate(mq_task *task, mq_law *law, double factor, double reach,
+                            mq_span *table) {
+  return tabulate(task, law, factor, reach, true, table);
+}
+
+mq_status mq_batch_tabulate_cut(mq_task *task, mq_law *law, double factor, double reach,
+                                double ceiling, mq_span *table) {
+  return tabulate(task, law, factor, reach, reach >= fmin(ceiling, factor * law->max), table);
 }
 
 mq_status mq_batch_excesses(mq_task *task, mq_law *law, const double *tails, size_t count,

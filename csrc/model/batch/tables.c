@@ -10,12 +10,16 @@
 #define OMITTED 1e-50
 static const double WIDE_LAW = 2000;
 
-/* A wide parametric law has no holes, which a rare value alone could fill: so where the queue
- * drains, its tail matters only beside the bulk. */
-static bool may_cut_early(mq_task *task, const mq_batch *queue, mq_law *law) {
+/* Whether the tail falls evenly, with no far bump from a rare size. */
+static bool is_smooth(mq_law *law) {
   double factor, offset, rate;
-  mq_law *inner = mq_law_unwrap(law, &factor, &offset);
-  return (mq_law_is_counting(inner) || mq_law_batch_size(inner, &rate)) && queue->load < 1 &&
+  mq_law *inner = mq_law_unwrap(law, &factor, &offset), *size = mq_law_batch_size(inner, &rate);
+  return size ? is_smooth(size) : mq_law_is_counting(inner);
+}
+
+/* Where the queue drains, a smooth tail matters only beside the bulk. */
+static bool may_cut_early(mq_task *task, const mq_batch *queue, mq_law *law) {
+  return is_smooth(law) && queue->load < 1 &&
          mq_batch_reach(task, law, EARLY, queue->model.buffer + 1) > WIDE_LAW;
 }
 
@@ -45,7 +49,8 @@ static mq_status tabulate_gaps(mq_task *task, const mq_batch_model *m, double ne
   double full = fmin(m->buffer + 1, m->servers * needed), sizes = (double)t->walk.rise.count;
   double reach = fmin(full, 4 * sizes + 4096);
   for (;;) {
-    MQ_TRY(mq_batch_tabulate(task, m->gap, m->servers, reach, &t->walk.fall));
+    double ceiling = reach < full ? reach : m->buffer + 1;
+    MQ_TRY(mq_batch_tabulate_cut(task, m->gap, m->servers, reach, ceiling, &t->walk.fall));
     if (m->buffer <= MQ_SMALL_BUFFER) return MQ_OK;
     bool complete = reach == full && isinf(m->buffer);
     t->decay = mq_walk_decay(task, t->walk, drift_of(task, m, t->walk, complete));
@@ -60,7 +65,8 @@ static bool sizes_suffice(mq_task *task, const mq_batch_model *m, const mq_batch
   double reach = (double)t->walk.rise.count - 1;
   if (reach >= fmin(m->buffer + 1, m->size->max)) return true;
   double beyond = mq_law_tail(task, m->size, reach - 1);
-  return beyond == 0 || log(beyond) + t->decay * (reach - mq_law_mean(task, m->size)) < -42;
+  double tilt = t->decay * (reach - mq_law_mean(task, m->size));
+  return beyond == 0 || log(beyond / mq_batch_activity(task, m->size)) + tilt < -42;
 }
 
 mq_status mq_batch_choose_tables(mq_task *task, const mq_batch *queue, mq_batch_tables *t) {
@@ -69,9 +75,7 @@ mq_status mq_batch_choose_tables(mq_task *task, const mq_batch *queue, mq_batch_
   double gaps = gaps_needed(task, queue, t);
   for (size_t i = may_cut_early(task, queue, m->size) ? 0 : 2; i < 6; i++) {
     double reach = mq_batch_reach(task, m->size, depths[i], m->buffer + 1);
-    MQ_TRY(mq_batch_tabulate(task, m->size, 1, reach, &t->walk.rise));
-    /* With no buffer to fill, a lump for the rest would only spoil a lattice and the decay. */
-    if (isinf(m->buffer) && reach < m->size->max) t->walk.rise.count--;
+    MQ_TRY(mq_batch_tabulate_cut(task, m->size, 1, reach, m->buffer + 1, &t->walk.rise));
     MQ_TRY(tabulate_gaps(task, m, gaps, t));
     if (sizes_suffice(task, m, t)) break;
     /* With no loss to find, the promise needs no more. */
@@ -81,4 +85,13 @@ mq_status mq_batch_choose_tables(mq_task *task, const mq_batch *queue, mq_batch_
     }
   }
   return task->status;
+}
+
+mq_status mq_batch_measured_sizes(mq_task *task, const mq_batch_model *m, const mq_batch_tables *t,
+                                  mq_span *sizes) {
+  *sizes = t->walk.rise;
+  double known = (double)sizes->count - 1;
+  if (known >= fmin(m->buffer + 1, m->size->max)) return MQ_OK;
+  double reach = mq_batch_reach(task, m->size, 1e-42, m->buffer + 1);
+  return mq_batch_tabulate_cut(task, m->size, 1, fmax(reach, known), m->buffer + 1, sizes);
 }

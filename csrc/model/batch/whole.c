@@ -10,7 +10,7 @@
 #include "numeric/chain.h"
 #include "numeric/kernels.h"
 
-enum { SMALL_CHAIN = 200, MAX_DIRECT = 8192, MAX_STEPS = 1000 };
+enum { SMALL_CHAIN = 200, MAX_DIRECT = 10000, MAX_STEPS = 1000 };
 
 typedef struct {
   double *law, *other, *records, *next;
