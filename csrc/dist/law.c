@@ -44,6 +44,12 @@ double mq_law_mass(mq_task *task, mq_law *law, double x) {
   return law->support == MQ_CONTINUOUS ? checked(task, law, mass) : probability(task, law, mass);
 }
 
+double mq_law_filled_mass(mq_task *task, mq_law *law, double k) {
+  double mass = 0;
+  law->kind->fill(task, law, (int64_t)k, 1, &mass);
+  return mass;
+}
+
 double mq_law_tail(mq_task *task, mq_law *law, double x) {
   if (x < law->min || x == -INFINITY) return 1;
   if (x >= law->max) return 0;

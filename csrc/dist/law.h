@@ -60,6 +60,9 @@ struct mq_law {
   mq_pool pool; /* holds the struct itself */
 };
 
+/* The `mass` of a kind that has `fill`, and no quicker way. */
+mq_law_function mq_law_filled_mass;
+
 /* A zeroed struct of `size` bytes with one reference, whose creator sets min, max and the rest. */
 void *mq_law_new(mq_task *task, size_t size, const mq_law_kind *kind, const char *name,
                  mq_support support);

@@ -155,7 +155,7 @@ mq_law *mq_law_mixture(mq_task *task, mq_law *const *parts, const double *weight
   }
   if (task->status == MQ_OK && m->count > 1 && m->law.nodes <= MQ_MAX_NESTED) return &m->law;
   mq_law *result = NULL;
-  if (task->status == MQ_OK && m->parts) {
+  if (task->status == MQ_OK && m->parts && m->weights) {
     result = m->count == 1 ? mq_law_retain(m->parts[0]) : flattened(task, &m->law);
   }
   mq_law_release(&m->law);

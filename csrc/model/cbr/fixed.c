@@ -36,12 +36,6 @@ static void stages_fill(mq_task *task, mq_law *law, int64_t first, size_t count,
   }
 }
 
-static double stages_mass(mq_task *task, mq_law *law, double k) {
-  double mass;
-  stages_fill(task, law, (int64_t)k, 1, &mass);
-  return mass;
-}
-
 static double stages_tail(mq_task *task, mq_law *law, double k) {
   (void)task;
   const stage_law *s = (stage_law *)law;
@@ -80,7 +74,7 @@ static void stages_summarise(mq_task *task, mq_law *law) {
 }
 
 static const mq_law_kind stage_kind = {
-    .mass = stages_mass,
+    .mass = mq_law_filled_mass,
     .tail = stages_tail,
     .cdf = stages_cdf,
     .excess = stages_excess,

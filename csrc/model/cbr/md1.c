@@ -63,12 +63,6 @@ static void stages_fill(mq_task *task, mq_law *law, int64_t first, size_t count,
   mq_work(task, 4 * (double)count * (double)s->count);
 }
 
-static double stages_mass(mq_task *task, mq_law *law, double k) {
-  double mass;
-  stages_fill(task, law, (int64_t)k, 1, &mass);
-  return mass;
-}
-
 static double stages_tail(mq_task *task, mq_law *law, double k) {
   (void)task;
   const stage_law *s = (stage_law *)law;
@@ -80,7 +74,7 @@ static double stages_tail(mq_task *task, mq_law *law, double k) {
 }
 
 static const mq_law_kind stage_kind = {
-    .mass = stages_mass, .tail = stages_tail, .fill = stages_fill};
+    .mass = mq_law_filled_mass, .tail = stages_tail, .fill = stages_fill};
 
 static double pole_measure(const queue *q, mq_cbr_measure measure, double x) {
   if (measure == MQ_CBR_CDF) return q->deficit - q->amplitude * expm1(-q->decay * x);
