@@ -15,6 +15,7 @@ local FAMILIES = {
   { "slotted.long_frame", 2 },
   { "slotted.modulated_finite", 30 },
   { "slotted.modulated_unlimited", 4 },
+  { "slotted.modulated_long_frame", 1 },
   { "cbr.fixed", 15 },
   { "cbr.many", 4 },
   { "cbr.calls", 15 },

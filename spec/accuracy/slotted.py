@@ -61,7 +61,7 @@ def _flows(levels, law):
     units, ends = np.append(0, tails_of(law.masses)), _batch_ends(law)
     places, last_places = (convolve(levels, capped(counts, top + 1)) for counts in (units, ends))
     beyond = slice(top + 1, None)
-    offered, batches = levels.sum() * units.sum(), levels.sum() * ends.sum()
+    offered, batches = levels.sum() * units.sum(), levels.sum() * (law.batches[0] if law.batches else 1)
     return Flows(offered, places[beyond].sum(), batches, last_places[beyond].sum(), places[: top + 1], last_places[: top + 1])
 
 
@@ -160,10 +160,14 @@ def _random_laws(rng, mean, count):
     return [silent if rng.random() < 0.2 else _random_law(rng, mean * rng.uniform(0.2, 2)) for _ in range(count)]
 
 
+def _one_law(rng, mean, _):
+    law = _random_law(rng, mean)
+    return Arrivals(law.lua, [[law]])
+
+
 def _independent(rng, mean, slots):
     if rng.random() < 0.6:
-        law = _random_law(rng, mean)
-        return Arrivals(law.lua, [[law]])
+        return _one_law(rng, mean, slots)
     by_slot = _random_laws(rng, mean, slots)
     return Arrivals(lua_list(by_slot), [[law] for law in by_slot])
 
@@ -230,12 +234,19 @@ def modulated_unlimited(rng):
     return _random_case(rng, _modulated, None)
 
 
-def long_frame(rng):
-    """Runs of served and skipped slots, which the solver condenses."""
+def _long_case(rng, draw_arrivals, buffer):
+    """Runs of served and skipped slots, which the solvers condense or repeat."""
     capacity, runs = rng.choice([1, 1, 3, 10]), rng.choice([2, 2, 4, 30])
-    pattern = [capacity * (1 - run % 2) for run in range(runs) for _ in range(rng.randint(1, 300 // runs))]
-    buffer = rng.choice([None, rng.randint(1, 30), rng.randint(30, 200)])
-    law = _random_law(rng, laws.random_load(rng, buffer is not None) * np.mean(pattern))
-    if not buffer and law.mean() * len(pattern) > 40:
+    pattern = [capacity * (1 - run % 2) for run in range(runs) for _ in range(rng.randint(1, 400 // runs))]
+    arrivals = draw_arrivals(rng, laws.random_load(rng, buffer is not None) * np.mean(pattern), 1)
+    if not buffer and arrivals.mean() * len(pattern) > 40:
         raise chain.TooLarge
-    return slotted_case(pattern, Arrivals(law.lua, [[law]]), buffer, [rng.randrange(len(pattern))])
+    return slotted_case(pattern, arrivals, buffer, [rng.randrange(len(pattern))])
+
+
+def long_frame(rng):
+    return _long_case(rng, _one_law, rng.choice([None, rng.randint(1, 30), rng.randint(30, 200)]))
+
+
+def modulated_long_frame(rng):
+    return _long_case(rng, _modulated, rng.randint(1, 25))
