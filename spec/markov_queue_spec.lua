@@ -158,12 +158,11 @@ describe("the modulated queue", function()
     end
   end)
 
-  it("keeps the balance of work where the levels outgrow memory and are removed twice", function()
-    local slow = markov.superpose(on_off(2, 1e-6, 1e-6), on_off(1, 0.5, 0.5))
-    local r = queue({ pattern = { 3, 0 }, arrivals = slow, buffer = 140000 })
-    local served = r:occupancy(1):tail(0) + r:occupancy(1):tail(1) + r:occupancy(1):tail(2)
-    close(served / 3, r:carried_load())
-    close(r:occupancy():mean(), r:delay():mean() * r:carried_load() * 1.5)
+  it("is symmetric about a half-full buffer, where the levels are too many to hold and are removed twice", function()
+    local occupancy = queue({ pattern = { 3 }, arrivals = on_off(6, 1e-6, 1e-6), buffer = 140003 }):occupancy()
+    for _, level in ipairs({ 10, 8000, 60000 }) do
+      close(occupancy:pmf(3 + level), occupancy:pmf(140003 - level))
+    end
   end)
 
   it("follows whole messages of Poisson batches", function()
