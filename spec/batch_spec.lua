@@ -249,6 +249,27 @@ describe("muxq.batch", function()
     close(muxq.batch(options):delay():tail(5258), direct)
   end)
 
+  it("finds the loss of one far size, however rare", function()
+    local sizes = dist.weights({ [1] = 0.75, [3] = 0.25, [5000] = 1e-60 })
+    local queue = muxq.batch({ interarrival = dist.deterministic(2), size = sizes, buffer = 2000, policy = "whole" })
+    close(1e-60, queue:batch_loss())
+  end)
+
+  it("solves packets of one size that shares no divisor with the service", function()
+    -- Summed over a busy period's slots, by Spitzer's identity: the mean is the sum of E[max(S_n, 0)] / n.
+    local packet, service, rate, mean = 1499, 12500, 7, 0
+    for n = 1, 400 do
+      local packets = dist.poisson(rate * n)
+      for k = math.ceil(service * n / packet), 9 * n + 300 do
+        mean = mean + packets:pmf(k) * (k * packet - service * n) / n
+      end
+    end
+    local sizes = dist.poisson(rate):scale(packet)
+    local queue = muxq.batch({ interarrival = dist.deterministic(1), size = sizes, servers = service })
+    close(mean, queue:occupancy_at_arrival():mean())
+    close(mean + rate * packet, muxq.slotted({ pattern = { service }, arrivals = sizes }):occupancy():mean())
+  end)
+
   it("keeps within error() where a nearly constant size nearly fills the gap", function()
     local queue = muxq.batch({
       interarrival = dist.deterministic(1000),

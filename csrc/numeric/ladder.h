@@ -14,7 +14,8 @@ typedef struct {
 } mq_ladder;
 
 /* `decay` is mq_walk_decay's for these very tables: near a pole of the rises' transform, it turns
- * on their last entries. The result lies in scratch memory. */
+ * on their last entries. It is 0 for a walk that drifts upwards, whose heights need no tilt.
+ * Neither table may be empty. The result lies in scratch memory. */
 mq_status mq_ladder_heights(mq_task *task, mq_walk walk, double decay, mq_ladder *ladder);
 
 /* The chance that the maximum is k * grain is in proportion to weights.at[k], and weights.at[0] is

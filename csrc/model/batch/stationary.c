@@ -2,8 +2,8 @@
  *
  * Between the buffer's ends the occupancy is a random walk. A finite buffer's law is made of the
  * walks that start at the two ends (interval.c), or at a refusal (whole.c), and costs buffer times
- * the laws' width. An unlimited buffer's is the walk's maximum (numeric/ladder.c). Nothing is ever
- * subtracted, so every probability keeps its relative accuracy, however small. */
+ * the laws' width. An unlimited buffer's is the walk's maximum (numeric/ladder.c, or excursion.c).
+ * Nothing is ever subtracted, so every probability keeps its relative accuracy, however small. */
 #include <float.h>
 #include <math.h>
 
@@ -11,6 +11,7 @@
 #include "model/batch/interval.h"
 #include "model/batch/steps.h"
 #include "model/batch/tables.h"
+#include "numeric/excursion.h"
 #include "numeric/kernels.h"
 #include "numeric/ladder.h"
 
@@ -137,21 +138,10 @@ static mq_status solve_finite(mq_task *task, mq_batch *queue, const mq_batch_tab
   return MQ_OK;
 }
 
-static mq_status solve_unlimited(mq_task *task, mq_batch *queue, const mq_batch_tables *t,
-                                 mq_table *table) {
-  queue->error = rounding_error(task, &queue->model, 70 / t->decay);
-  if (!(queue->error <= 1e-6)) {
-    return mq_fail(task, MQ_INACCURATE,
-                   "muxq.batch: the load is %.17g, so near 1 that rounding decides the tail; lower "
-                   "the load, or give a buffer",
-                   queue->load);
-  }
+static mq_status by_ladder(mq_task *task, mq_walk walk, double decay, mq_table *table) {
   mq_ladder ladder;
   mq_maximum maximum;
-  /* The lump is negligible once tilted, and might lie off the lattice. */
-  const mq_batch_model *m = &queue->model;
-  mq_walk walk = {t->walk.rise, without_lump(t->walk.fall, m->servers * m->gap->max)};
-  MQ_TRY(mq_ladder_heights(task, walk, t->decay, &ladder));
+  MQ_TRY(mq_ladder_heights(task, walk, decay, &ladder));
   MQ_TRY(mq_ladder_maximum(task, &ladder, &maximum));
   if ((double)maximum.weights.count * (double)ladder.grain > 2 * MQ_MAX_ENTRIES) {
     return mq_fail(task, MQ_LIMIT,
@@ -165,6 +155,28 @@ static mq_status solve_unlimited(mq_task *task, mq_batch *queue, const mq_batch_
   table->weights = masses;
   table->period = maximum.geometric ? ladder.grain : 0;
   table->decay = ladder.decay * (double)ladder.grain;
+  return MQ_OK;
+}
+
+static mq_status solve_unlimited(mq_task *task, mq_batch *queue, const mq_batch_tables *t,
+                                 mq_table *table) {
+  queue->error = rounding_error(task, &queue->model, 70 / t->decay);
+  if (!(queue->error <= 1e-6)) {
+    return mq_fail(task, MQ_INACCURATE,
+                   "muxq.batch: the load is %.17g, so near 1 that rounding decides the tail; lower "
+                   "the load, or give a buffer",
+                   queue->load);
+  }
+  /* The lump is negligible once tilted, and might lie off the lattice. */
+  const mq_batch_model *m = &queue->model;
+  mq_walk walk = {t->walk.rise, without_lump(t->walk.fall, m->servers * m->gap->max)};
+  if (!mq_excursion_pays(walk, t->decay)) return by_ladder(task, walk, t->decay, table);
+  mq_excursion excursion;
+  MQ_TRY(mq_excursion_follow(task, walk, t->decay, &excursion));
+  queue->error += excursion.error;
+  table->weights = excursion.weights;
+  table->count = excursion.count;
+  table->cut += MQ_EXCURSION_CUT;
   return MQ_OK;
 }
 

@@ -64,9 +64,15 @@ static mq_status tabulate_gaps(mq_task *task, const mq_batch_model *m, double ne
 static bool sizes_suffice(mq_task *task, const mq_batch_model *m, const mq_batch_tables *t) {
   double reach = (double)t->walk.rise.count - 1;
   if (reach >= fmin(m->buffer + 1, m->size->max)) return true;
-  double beyond = mq_law_tail(task, m->size, reach - 1);
-  double tilt = t->decay * (reach - mq_law_mean(task, m->size));
-  return beyond == 0 || log(beyond / mq_batch_activity(task, m->size)) + tilt < -42;
+  double mean = mq_law_mean(task, m->size), least = log(mq_batch_activity(task, m->size)) - 42;
+  /* An uneven tail may hold a far size that alone overflows the buffer, so look at all of it. */
+  bool uneven = isfinite(m->buffer) && !is_smooth(m->size);
+  for (double beyond; (beyond = mq_law_tail(task, m->size, reach - 1)) > 0;) {
+    if (!(log(beyond) + t->decay * (reach - mean) < least)) return false;
+    if (!uneven || reach > m->buffer) break;
+    reach = fmin(ceil(1.05 * reach), m->buffer + 1);
+  }
+  return true;
 }
 
 mq_status mq_batch_choose_tables(mq_task *task, const mq_batch *queue, mq_batch_tables *t) {

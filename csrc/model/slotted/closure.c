@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "numeric/excursion.h"
 #include "numeric/ladder.h"
 
 /* The kernel must reach down to 0. */
@@ -25,6 +26,22 @@ mq_status mq_kernel_series(mq_task *task, mq_band kernel, mq_geometric *series) 
   int64_t period = mq_band_divisor(kernel, 0);
   *series = (mq_geometric){(size_t)period, rate * (double)period};
   return task->status;
+}
+
+mq_status mq_kernel_excursion(mq_task *task, mq_band kernel, mq_band *law, double *error) {
+  mq_geometric series;
+  MQ_TRY(mq_kernel_series(task, kernel, &series));
+  if (series.period == 0 || !(series.decay > 0)) return MQ_OK;
+  mq_walk walk;
+  MQ_TRY(walk_of(task, kernel, false, &walk));
+  double decay = series.decay / (double)series.period;
+  if (!mq_excursion_pays(walk, decay)) return MQ_OK;
+  mq_excursion excursion;
+  MQ_TRY(mq_excursion_follow(task, walk, decay, &excursion));
+  *law = (mq_band){0, excursion.count, excursion.weights, NULL};
+  *error = excursion.error;
+  mq_band_normalise(*law);
+  return MQ_OK;
 }
 
 /* x[k] += the sum of back(-l) x[k - l] over l > 0, for k from `from` on. */

@@ -9,6 +9,10 @@
  * period if the queue can move only one way. */
 mq_status mq_kernel_series(mq_task *task, mq_band kernel, mq_geometric *series);
 
+/* The stationary law of a queue that each frame moves by `kernel` and holds above 0, if that is
+ * quickest found by numeric/excursion.h; otherwise leaves the law and the error alone. */
+mq_status mq_kernel_excursion(mq_task *task, mq_band kernel, mq_band *law, double *error);
+
 typedef struct {
   int64_t border; /* the lowest free state */
   mq_band fall;   /* the law of the first value below the start, on ... -1 */

@@ -1,6 +1,7 @@
 /* The queue with no buffer, by whichever of four ways is cheapest:
  * - a frame that soon forgets its start is repeated until the law settles;
- * - a frame of one step is Lindley's recursion, whose law is the renewal measure of its ladder;
+ * - a frame of one step is Lindley's recursion, whose law is the renewal measure of its ladder,
+ *   or, if its steps lie far apart, the visits of one excursion;
  * - the frame's matrix is built, closed above by ladder heights, and solved by state reduction;
  * - where that matrix would be too large, the same closed chain is iterated without it. */
 #include <math.h>
@@ -82,12 +83,17 @@ static mq_status by_matrix(mq_task *task, mq_bounds *bounds, const mq_steps *ste
   return status;
 }
 
+static mq_status kernel_of(mq_task *task, const mq_steps *steps, mq_band *kernel) {
+  MQ_TRY(mq_steps_arrivals(task, steps, kernel));
+  kernel->first -= mq_steps_capacity(steps);
+  return MQ_OK;
+}
+
 /* A border of 0 is for a single step, which needs no iteration. */
 static mq_status by_ladder(mq_task *task, const mq_steps *steps, int64_t border, double plain,
                            mq_start *start) {
   mq_band kernel;
-  MQ_TRY(mq_steps_arrivals(task, steps, &kernel));
-  kernel.first -= mq_steps_capacity(steps);
+  MQ_TRY(kernel_of(task, steps, &kernel));
   if (border > 0) kernel = mq_band_trim(mq_band_slice(kernel, -border, INT64_MAX), 0);
   mq_closure closure;
   MQ_TRY(mq_closure_new(task, kernel, border, &closure));
@@ -133,6 +139,12 @@ mq_status mq_start_unlimited(mq_task *task, const mq_steps *steps, mq_start *sta
   if (mq_steps_variance(steps) == 0) return mq_start_settle(task, steps, NULL, 1, start);
   costs cost = estimate(bounds, steps, &frame, run);
   double closed = fmin(cost.ladder, cost.matrix);
+  if (steps->count == 1 && fmin(closed, cost.sweeps) > worth_of_series) {
+    mq_band kernel;
+    MQ_TRY(kernel_of(task, steps, &kernel));
+    MQ_TRY(mq_kernel_excursion(task, kernel, &start->law, &start->error));
+    if (start->law.count > 1) return MQ_OK;
+  }
   MQ_TRY(mq_steps_afford(task, steps, fmin(closed, cost.sweeps), 0));
   if (cost.sweeps + worth_of_series < closed)
     return mq_start_settle(task, steps, NULL, run.frames, start);
