@@ -257,4 +257,14 @@ describe("the modulated queue", function()
       queue({ arrivals = markov.superpose(dist.poisson(1e9)), pattern = { 1e9, 1e9 }, buffer = 1e12 })
     end, "units")
   end)
+
+  it("finds a loss far below 1e-30, from one huge batch or at the end of a long tail", function()
+    for _, model in ipairs({ { dist.geometric({ mean = 1e-5, min = 0 }), 30 }, { dist.poisson(0.998), 60000 } }) do
+      local law, buffer = model[1], model[2]
+      local expected = muxq.batch({ interarrival = dist.deterministic(1), size = law, buffer = buffer }):loss()
+      local process = muxq.markov.modulated({ transitions = { { 1 } }, arrivals = { law } })
+      assert.is_true(expected > 0 and expected < 1e-100)
+      support.close(expected, muxq.slotted({ arrivals = process, buffer = buffer }):loss())
+    end
+  end)
 end)

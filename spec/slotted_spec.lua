@@ -368,4 +368,17 @@ describe("muxq.slotted's interface", function()
       tostring(poisson("1110", 0.6, 32))
     )
   end)
+
+  it("finds a loss far below 1e-30 on a long frame", function()
+    local pattern, law = ("1"):rep(50) .. ("0"):rep(50), dist.poisson_batches({ rate = 0.08, size = dist.geometric(5) })
+    local function loss(buffer)
+      return muxq.slotted({ pattern = pattern, arrivals = law, buffer = buffer }):loss()
+    end
+    -- A frame's arrivals meet its service at a rate of decay z: 8 (z - 1) / (1 - 0.8 z) = 50 log z.
+    local z = 1.04
+    for _ = 1, 300 do
+      z = (8 + 50 * math.log(z)) / (8 + 40 * math.log(z))
+    end
+    support.close(loss(1500) * z ^ -3500, loss(5000))
+  end)
 end)

@@ -3,7 +3,7 @@ import numpy as np
 
 REAL = np.longdouble
 LEVELS = (0.3, 1e-2, 1e-5, 1e-9, 1e-14, 1e-20, 1e-25, 1e-29)
-FLOOR, DEEP_FLOOR = 1e-30, 1e-300
+FLOOR, LOSS_FLOOR, DEEP_FLOOR = 1e-30, 1e-280, 1e-300
 
 
 def tails_of(masses):
@@ -29,7 +29,7 @@ class Case:
     def __init__(self, model, promise=1e-9):
         self.model, self.promise, self.checks = model, promise, []
 
-    def expect(self, expression, value, floor=DEEP_FLOOR):
+    def expect(self, expression, value, floor=LOSS_FLOOR):
         number = "math.huge" if value == np.inf else repr(float(value))
         self.checks.append(f"{{[[{expression} ]], {number}, {floor}}}")
 

@@ -65,10 +65,10 @@ def parametric(rng):
         k = int(mean + score * (mpmath.sqrt(variance) + rng.random() * (1 + 20 * variance / mean)))
         if k < 0:
             continue
-        case.expect(f"r:pmf({k})", mpmath.exp(log_mass(mpf(k))))
+        case.expect(f"r:pmf({k})", mpmath.exp(log_mass(mpf(k))), DEEP_FLOOR)
         side = _side(log_mass, k + 1, 1) if score > 0 else _side(log_mass, k, -1)
         if side is not None:
-            case.expect(f"r:{'tail' if score > 0 else 'cdf'}({k})", side)
+            case.expect(f"r:{'tail' if score > 0 else 'cdf'}({k})", side, DEEP_FLOOR)
     return case
 
 

@@ -4,6 +4,7 @@ local muxq = require("muxq")
 local examine = {}
 
 local ROUNDING = 2 ^ -52 -- of the true value to a double
+local DEEPEST_ESTIMATED = 1e-30
 
 local function evaluate(source, result)
   local scope = { muxq = muxq, dist = muxq.dist, math = math, r = result }
@@ -26,13 +27,12 @@ function examine.case(case)
   if not solved then
     return { result }
   end
-  local faults, allowed = {}, case.promise
-  if not muxq.dist.is_law(result) then
-    allowed = math.min(allowed, 10 * result:error() + ROUNDING)
-  end
+  local faults = {}
+  local estimated = muxq.dist.is_law(result) and math.huge or 10 * result:error() + ROUNDING
   for _, check in ipairs(case) do
     local expression, truth, floor = check[1], check[2], check[3]
     local answered, answer = evaluate(expression, result)
+    local allowed = math.abs(truth) < DEEPEST_ESTIMATED and case.promise or math.min(case.promise, estimated)
     local fault = answered and fault_in(answer, truth, floor, allowed)
     if fault then
       faults[#faults + 1] = ("%sis %.17g, not %.17g: %s"):format(expression, answer, truth, fault)

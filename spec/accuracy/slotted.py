@@ -8,7 +8,7 @@ import numpy as np
 
 import chain
 import laws
-from case import REAL, Case, lua_list, lua_options, promise_at, tails_of
+from case import FLOOR, LOSS_FLOOR, REAL, Case, lua_list, lua_options, promise_at, tails_of
 from laws import capped, convolve, trimmed
 
 
@@ -106,7 +106,7 @@ class Queue:
 def _expect_measures(case, queue, slots, argument, limited):
     flows = {slot: queue.flows(slot) for slot in slots}
     total = _total(flows.values())
-    floor = 1e-30 if any(law.batches for slot in queue.arrivals.by_slot for law in slot) else 1e-300
+    floor = FLOOR if any(law.batches for slot in queue.arrivals.by_slot for law in slot) else LOSS_FLOOR
     case.expect_law(f"r:occupancy({argument})", sum(queue.states[slot].sum(axis=1) for slot in slots))
     case.expect(f"r:loss({argument})", total.lost / total.offered if limited and total.lost else 0, floor)
     case.expect(f"r:batch_loss({argument})", total.refused / total.batches if limited and total.refused else 0, floor)

@@ -161,10 +161,12 @@ static mq_status try_series(mq_task *task, ascent *up, size_t level) {
   return task->status;
 }
 
-/* A tail is followed until it underflows, or, if it is long, until it is far below the promise. */
+/* A tail is followed until it underflows, or, if it is long and no buffer is near enough to find
+ * the loss at, until it is far below the promise. */
 static bool is_spent(const ascent *up, int64_t level) {
-  enum { LONG_TAIL = 20000 };
-  double negligible = level > LONG_TAIL ? 1e-50 : 0;
+  enum { LONG_TAIL = 20000, NEAR_ENTRIES = 10000000 };
+  bool near = up->phases->highest_ceiling < NEAR_ENTRIES / (int64_t)up->phases->count;
+  double negligible = level > LONG_TAIL && !near ? 1e-50 : 0;
   return mq_sum(up->flow, up->phases->entries) <= negligible * up->total;
 }
 

@@ -8,12 +8,19 @@
 
 enum { MAX_EMISSIONS = 10000000, MAX_BACKLOG_ENTRIES = 40000000 };
 
-static const double OMITTED = 1e-60;
+static const double OMITTED = 1e-60, DEEPEST = 1e-305, MOST_DEEP_ENTRIES = 20000;
 
-static mq_window emission_window(mq_task *task, mq_law *law, double buffer) {
+/* A tiny loss may be one huge batch's, so with a buffer the table goes on while that is cheap. */
+static mq_window emission_window(mq_task *task, const mq_system *system, mq_law *law) {
+  double buffer = (double)system->buffer, phases = (double)(system->states * system->slots);
   if (law->min >= buffer) return (mq_window){buffer, buffer};
-  double omitted = fmax(OMITTED * fmin(1, mq_law_mean(task, law)), 1e-300);
+  double omitted = fmax(OMITTED * fmin(1, mq_law_mean(task, law)), DEEPEST);
   mq_window window = mq_law_window(task, law, omitted);
+  if (system->buffer != MQ_NO_BUFFER &&
+      phases * fmin(5 * window.high, buffer) <= MOST_DEEP_ENTRIES) {
+    double deepest = fmin(mq_law_window_end(task, law, DEEPEST), buffer);
+    window.high = fmax(window.high, fmin(deepest, MOST_DEEP_ENTRIES / phases));
+  }
   return (mq_window){fmin(window.low, buffer), fmin(window.high, buffer)};
 }
 
@@ -36,7 +43,7 @@ static mq_status tabulate_emissions(mq_task *task, mq_pool *pool, mq_system *sys
     mq_law *law = system->process->arrivals[s];
     mq_window window = {0, 0};
     if (system->process->stationary[s] > 0) {
-      window = emission_window(task, law, (double)system->buffer);
+      window = emission_window(task, system, law);
     }
     MQ_TRY(task->status);
     span += window.high;

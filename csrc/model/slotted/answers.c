@@ -7,8 +7,8 @@
 #include "model/slotted/places.h"
 
 static const double OMITTED[MQ_DEPTHS] = {1e-46, 1e-130, 1e-295};
-/* In multiply-adds: for what is promised, and for a loss that is smaller than any promise. */
-static const double MOST_WORK = 1e12, MOST_OPTIONAL_WORK = 1e10;
+/* In multiply-adds: for what is promised, and for a loss far below 1e-30. */
+static const double MOST_WORK = 1e12, MOST_OPTIONAL_WORK = 2e11;
 
 static mq_solution *tabulated(mq_task *task, mq_slotted *model, int depth) {
   if (model->solutions[depth]) return model->solutions[depth];
