@@ -7,15 +7,23 @@ local MAX_SLOTS = 1000000
 local SLOTS = { min = 1, limit = MAX_SLOTS }
 local SHARE = { above = 0, max = 1 }
 
+---@param value number
+---@return boolean
 local function is_whole(value)
   return math.abs(value - math.floor(value + 0.5)) <= 1e-13 * value
 end
 
+---@param value number
+---@return integer
 local function nearest_whole(value)
   return math.floor(value + 0.5)
 end
 
 --- The shortest frame of which `share` is whole slots, by continued fractions.
+---@param owner string
+---@param name string
+---@param share number
+---@return integer
 local function shortest_frame(owner, name, share)
   local rest, previous, slots = share, 0, 1
   while not is_whole(share * slots) do
@@ -34,6 +42,10 @@ end
 ---@field open? integer how many slots serve
 ---@field share? number or which fraction of them
 
+---@param owner string
+---@param options muxq.FrameOptions
+---@return integer
+---@return integer
 local function read_size(owner, options)
   check.options(owner, options, { "slots", "open", "share" })
   if (options.open == nil) == (options.share == nil) then
@@ -74,6 +86,9 @@ function frame.spread(options, ...)
   return table.concat(marks)
 end
 
+---@param a integer
+---@param b integer
+---@return integer
 local function gcd(a, b)
   while b > 0 do
     a, b = b, a % b
@@ -81,6 +96,9 @@ local function gcd(a, b)
   return a
 end
 
+---@param owner string
+---@param rates number[]
+---@return integer
 local function common_frame(owner, rates)
   local slots = 1
   for index, rate in ipairs(rates) do
@@ -96,6 +114,10 @@ local function common_frame(owner, rates)
 end
 
 --- The sources with their slots a frame, the fastest first.
+---@param owner string
+---@param rates number[]
+---@param slots integer
+---@return table[]
 local function demands(owner, rates, slots)
   local sources, taken = {}, 0
   for index, rate in ipairs(rates) do
@@ -113,11 +135,20 @@ local function demands(owner, rates, slots)
 end
 
 --- The slot in which a source's packet is complete, if the source starts `offset` slots late.
+---@param slots integer
+---@param count integer
+---@param packet integer
+---@param offset integer
+---@return integer
 local function due(slots, count, packet, offset)
   return (math.ceil(packet * slots / count) + offset - 1) % slots + 1
 end
 
 --- The least offset from `offset` on at which no packet has to wait, or nil.
+---@param owners (integer|false)[]
+---@param count integer
+---@param offset integer
+---@return integer?
 local function free_offset(owners, count, offset)
   local slots = #owners
   for tried = offset, math.ceil(slots / count) - 1 do
@@ -133,6 +164,10 @@ local function free_offset(owners, count, offset)
 end
 
 --- Takes the first free slot from `slot` on. `skips` leads from each taken slot toward a free one.
+---@param owners (integer|false)[]
+---@param skips table<integer, integer>
+---@param slot integer
+---@param source integer
 local function take(owners, skips, slot, source)
   while owners[slot] do
     local later = skips[slot]

@@ -10,11 +10,19 @@ local hybrid = {}
 
 local MAX_SLOTS, MAX_SERVED, MAX_INPUTS = 1000000, 1000000000, 64
 
+---@param owner string
+---@param name string
+---@param buffer any
+---@return number?
 local function read_buffer(owner, name, buffer)
   return buffer ~= nil and check.integer(owner, name, buffer, { min = 0, limit = 1e15 }) or nil
 end
 
 --- One law for each slot, from one law or a list of them.
+---@param owner string
+---@param arrivals any
+---@param slots integer
+---@return muxq.Law[]
 local function read_arrivals(owner, arrivals, slots)
   local listed, laws = type(arrivals) == "table", {}
   if listed and #check.list(owner, "arrivals", arrivals) ~= slots then
@@ -48,6 +56,12 @@ function hybrid.shuttle(options, ...)
 end
 
 --- The arrivals of each slot with its synchronous units, and the two inputs of each such law.
+---@param arrivals muxq.Law[]
+---@param served integer[]
+---@param line integer
+---@param traffic string
+---@return muxq.Law[]
+---@return table?
 local function add_synchronous(arrivals, served, line, traffic)
   local totals, inputs, known = {}, {}, {}
   for slot, law in ipairs(arrivals) do
@@ -107,6 +121,8 @@ for _, name in ipairs({ "delay", "wait", "batch_delay" }) do
   end
 end
 
+---@param line table
+---@return number
 function dedicated_methods.service_time(line)
   return line.service_time
 end
@@ -119,6 +135,10 @@ local Dedicated = object.class("muxq.Dedicated", dedicated_methods, function(lin
 end)
 
 --- What arrives in a time of `slots` slots.
+---@param owner string
+---@param arrivals muxq.Law
+---@param slots number
+---@return muxq.Law
 local function arrivals_during(owner, arrivals, slots)
   local rate, size = core.poisson_stream(arrivals)
   if rate then
@@ -151,6 +171,10 @@ function hybrid.dedicated(options, ...)
   return (Dedicated.new({ queue = queue, service_time = service_time }))
 end
 
+---@param owner string
+---@param name any
+---@param given any
+---@return table
 local function read_queue(owner, name, given)
   local label = ("queues[%s]"):format(check.describe(name))
   check.options(owner .. ": " .. label, given, { "inputs", "buffer" })
@@ -164,6 +188,10 @@ local function read_queue(owner, name, given)
   return queue
 end
 
+---@param server table
+---@param method string
+---@param name any
+---@return table
 local function find_queue(server, method, name)
   local queue = server.queues[name]
   if not queue then
@@ -172,6 +200,9 @@ local function find_queue(server, method, name)
   return queue
 end
 
+---@param server table
+---@param name string|integer
+---@return string
 local function pattern_of(server, name)
   local marks = {}
   for slot, visited in ipairs(server.order) do
@@ -181,6 +212,10 @@ local function pattern_of(server, name)
 end
 
 --- The result for one input of a queue, or for all of them if `chosen` is 0.
+---@param server table
+---@param name string|integer
+---@param chosen integer
+---@return muxq.Slotted
 local function solve(server, name, chosen)
   local queue = server.queues[name]
   if not queue.results[chosen] then

@@ -45,24 +45,38 @@ for _, measure in ipairs({ "load", "loss", "batch_loss", "batch_delay", "error",
   end
 end
 
+---@param link table
+---@return number
 function methods.carried_load(link)
   return methods.load(link) * (1 - methods.loss(link))
 end
 
+---@param link table
+---@return number
 function methods.slot(link)
   return (select(2, link.solver.grain()))
 end
 
+---@param solver muxq.link.Solver
+---@param options muxq.LinkOptions
+---@param buffer? number
+---@return muxq.Link
 local function wrap(solver, options, buffer)
   options = { trace = options.trace, rate = options.rate, model = options.model or MODELS[1], buffer = buffer }
   return Link.new({ solver = solver, options = options, known = {}, searches = {} })
 end
 
+---@param link table
+---@param buffer any
+---@return muxq.Link
 function methods.with_buffer(link, buffer)
   buffer = check.integer("with_buffer", "buffer", buffer, { min = 1, limit = 1e15 })
   return (wrap(link.solver.with_buffer(buffer), link.options, buffer))
 end
 
+---@param link table
+---@param target muxq.LossTarget
+---@return number
 function methods.buffer_for(link, target)
   local measure, most = core.check_loss_target(target)
   if most < LEAST_TARGET then

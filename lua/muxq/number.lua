@@ -28,11 +28,19 @@ function number.tidy(x)
   return number.is_whole(x) and math.floor(x) or x
 end
 
+---@param x number
+---@return string
+---@return integer
 local function expansion(x)
   local first, rest, exponent = string.format("%.24e", math.abs(x + 0.0)):match("^(%d)%D+(%d+)e(.+)$")
   return first .. rest, tonumber(exponent)
 end
 
+---@param digits string
+---@param exponent integer
+---@param count integer
+---@return string
+---@return integer
 local function round_digits(digits, exponent, count)
   local kept = digits:sub(1, count)
   if digits:byte(count + 1) < ("5"):byte() then
@@ -45,6 +53,9 @@ local function round_digits(digits, exponent, count)
   return head .. string.char(last:byte() + 1) .. ("0"):rep(#nines), exponent
 end
 
+---@param digits string
+---@param exponent integer
+---@return number
 local function value_of(digits, exponent)
   return tonumber(string.format("%se%d", digits, exponent - #digits + 1))
 end
@@ -69,6 +80,8 @@ function number.digits(x, count)
   return digits:match("^(%d%d-)0*$"), exponent
 end
 
+---@param x number
+---@return string
 local function sign(x)
   return x < 0 and "-" or ""
 end

@@ -13,6 +13,9 @@ local DRAW = { "line", "points", "steps" }
 local MOST_CURVES = 1000
 local TAIL_POINTS = 400
 
+---@param owner string
+---@param made muxq.Figure
+---@param series muxq.plot.Series
 local function add_series(owner, made, series)
   local index = #made.series + 1
   if index > MOST_CURVES then
@@ -22,10 +25,15 @@ local function add_series(owner, made, series)
   made.series[index] = series
 end
 
+---@param owner string
+---@param draw any
+---@return string?
 local function draw_option(owner, draw)
   return draw ~= nil and check.choice(owner, "draw", draw, DRAW) or nil
 end
 
+---@param owner string
+---@param options table
 local function check_band(owner, options)
   if (options.low == nil) ~= (options.high == nil) then
     check.fail("invalid", "%s: a band needs both low and high", owner)
@@ -46,6 +54,10 @@ end
 ---@class (exact) muxq.CurvesOptions: muxq.FigureOptions
 ---@field curves muxq.Curve[]
 
+---@param owner string
+---@param curve muxq.Curve
+---@param name string
+---@return number[]
 local function numbers_of(owner, curve, name)
   local values = {}
   for i, value in ipairs(check.list(owner, name, curve[name])) do
@@ -60,6 +72,9 @@ local function numbers_of(owner, curve, name)
   return values
 end
 
+---@param owner string
+---@param curve muxq.Curve
+---@return muxq.plot.Series
 local function series_of_curve(owner, curve)
   check.options(owner, curve, { "x", "y", "low", "high", "label", "draw", "colour" })
   check_band(owner, curve)
@@ -91,6 +106,10 @@ end
 ---@class (exact) muxq.TailsOptions: muxq.FigureOptions
 ---@field laws {[1]: string, [2]: muxq.Law}[]|muxq.Law a label and a law for each curve, or one law
 
+---@param law muxq.Law
+---@param x_axis muxq.plot.Axis
+---@param floor number
+---@return muxq.plot.Series
 local function tail_series(law, x_axis, floor)
   local discrete = law:support() == "integer"
   local from = x_axis.min or math.min(law:min() > -math.huge and law:min() or law:quantile(1e-3), 0)
@@ -116,6 +135,9 @@ local function tail_series(law, x_axis, floor)
   return series
 end
 
+---@param owner string
+---@param laws any
+---@return table[]
 local function labelled_laws(owner, laws)
   if type(laws) == "userdata" then
     return { { law = check.law(owner, "laws", laws) } }
@@ -163,6 +185,10 @@ end
 -- A pivot leaves the kind of a failure in the cell of a refused point.
 local FAILURES = { invalid = true, unstable = true, limit = true, inaccurate = true, input = true }
 
+---@param owner string
+---@param list muxq.Rows
+---@param name string
+---@return number[]
 local function column_values(owner, list, name)
   local values = {}
   for i, row in ipairs(list) do
@@ -175,6 +201,10 @@ local function column_values(owner, list, name)
   return values
 end
 
+---@param owner string
+---@param x number[]
+---@param name string
+---@param draw? string
 local function check_one_row_per_x(owner, x, name, draw)
   for i = 2, draw == "points" and 0 or #x do
     if x[i] == x[i - 1] then
@@ -184,6 +214,10 @@ local function check_one_row_per_x(owner, x, name, draw)
   end
 end
 
+---@param family table
+---@param list muxq.Rows
+---@param y_index integer
+---@return muxq.plot.Series
 local function family_series(family, list, y_index)
   local owner, options = family.owner, family.options
   local series = { x = column_values(owner, list, options.x), draw = family.draw }
@@ -195,7 +229,10 @@ local function family_series(family, list, y_index)
   return series
 end
 
--- Numbers the different keys in order of first appearance.
+---Numbers the different keys in order of first appearance.
+---@param seen table
+---@param key string
+---@return integer
 local function ordinal(seen, key)
   if not seen[key] then
     seen[#seen + 1] = key
@@ -204,7 +241,11 @@ local function ordinal(seen, key)
   return seen[key]
 end
 
--- Where curves differ in two ways, colour and marker tell the first column of `by`, and dashes tell the rest.
+---Where curves differ in two ways, colour and marker tell the first column of `by`, and dashes tell the rest.
+---@param family table
+---@param series muxq.plot.Series
+---@param group muxq.Group
+---@param y_index integer
 local function set_look(family, series, group, y_index)
   local rest = { y_index }
   for i = 2, #family.by do
@@ -214,6 +255,9 @@ local function set_look(family, series, group, y_index)
   series.marker, series.dash = series.colour, ordinal(family.dashes, table.concat(rest, "\n"))
 end
 
+---@param made muxq.Figure
+---@param family table
+---@param group muxq.Group
 local function add_group(made, family, group)
   local list = group.rows:sort(family.options.x)
   for y_index, name in ipairs(family.y) do
@@ -228,6 +272,9 @@ local function add_group(made, family, group)
   end
 end
 
+---@param data muxq.Rows
+---@param names string[]
+---@return string?
 local function y_label(data, names)
   if #names == 1 then
     return rows.heading(data, names[1])

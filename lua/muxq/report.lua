@@ -64,6 +64,8 @@ function report.page(options, ...)
   return page.html("report.page", options)
 end
 
+---@param source muxq.report.Table
+---@return string
 local function table_page(source)
   local block = { rows = source.rows, digits = source.digits }
   return page.html("report.save", { title = source.title or "Results", content = { block } })

@@ -20,10 +20,15 @@ local tdma = require("muxq.schedule.tdma")
 ---@field rounding fun(self: muxq.Schedule): number the most seconds by which waits and delays are rounded up
 local methods = {}
 
+---@param state muxq.schedule.Grid
+---@param traffic muxq.ScheduleTraffic
+---@return muxq.ScheduleQueue
 function methods.queue(state, traffic)
   return (queue.new(state, traffic))
 end
 
+---@param state muxq.schedule.Grid
+---@return integer[]
 function methods.pattern(state)
   local copy = {}
   for i, packets in ipairs(state.pattern) do
@@ -32,26 +37,38 @@ function methods.pattern(state)
   return copy
 end
 
+---@param state muxq.schedule.Grid
+---@return number
 function methods.step(state)
   return state.step
 end
 
+---@param state muxq.schedule.Grid
+---@return number
 function methods.cycle(state)
   return state.timetable.cycle
 end
 
+---@param state muxq.schedule.Grid
+---@return integer
 function methods.packets_per_cycle(state)
   return state.packets
 end
 
+---@param state muxq.schedule.Grid
+---@return number
 function methods.capacity(state)
   return 8 * state.timetable.packet * state.packets / state.timetable.cycle
 end
 
+---@param state muxq.schedule.Grid
+---@return number
 function methods.unused(state)
   return math.max(0, 1 - state.packets / state.timetable.room)
 end
 
+---@param state muxq.schedule.Grid
+---@return number
 function methods.rounding(state)
   return state.rounding
 end
@@ -67,6 +84,9 @@ local Schedule = object.class("muxq.Schedule", methods, function(state)
   )
 end)
 
+---@param name string
+---@param read function
+---@return function
 local function builder(name, read)
   local owner = "muxq.schedule." .. name
   return function(options, ...)

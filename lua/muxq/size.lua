@@ -42,6 +42,11 @@ local size = {
 local OPTIONS =
   { "model", "options", "requirements", "name", "from", "to", "step", "values", "tolerance", "slot_seconds" }
 
+---@param owner string
+---@param name string
+---@param model any
+---@param fixed any
+---@return function
 local function builder(owner, name, model, fixed)
   check.callable(owner, "model", model)
   if fixed == nil then
@@ -59,6 +64,9 @@ local function builder(owner, name, model, fixed)
   end
 end
 
+---@param owner string
+---@param option any
+---@return function?
 local function slot_length(owner, option)
   if type(option) == "number" then
     check.number(owner, "slot_seconds", option, { above = 0 })
@@ -69,6 +77,11 @@ local function slot_length(owner, option)
   return option ~= nil and check.callable(owner, "slot_seconds", option) or nil
 end
 
+---@param owner string
+---@param direction string
+---@param defaults table
+---@param options muxq.SizeOptions
+---@return muxq.size.Question
 local function question_of(owner, direction, defaults, options)
   check.options(owner, options, OPTIONS)
   local name = check.string(owner, "name", options.name == nil and defaults.name or options.name)
@@ -83,6 +96,8 @@ local function question_of(owner, direction, defaults, options)
   }
 end
 
+---@param question muxq.size.Question
+---@param probe muxq.size.Probe
 local function solve(question, probe)
   local model, measures = question.build(probe.value), {}
   for i, wanted in ipairs(question.requirements) do
@@ -91,6 +106,8 @@ local function solve(question, probe)
   probe.model, probe.measures = model, measures
 end
 
+---@param question muxq.size.Question
+---@param probe muxq.size.Probe
 local function judge(question, probe)
   local owner = question.owner
   local slot = question.slot_seconds and question.slot_seconds(probe.value)
@@ -109,10 +126,16 @@ local function judge(question, probe)
   end
 end
 
+---@param question muxq.size.Question
+---@param probe muxq.size.Probe
+---@return string
 local function place_of(question, probe)
   return question.name .. " = " .. number.exact(probe.value)
 end
 
+---@param question muxq.size.Question
+---@param position number
+---@return muxq.size.Probe
 local function new_probe(question, position)
   local probe = { position = position, value = question.axis.value(position) }
   local solved, problem = pcall(solve, question, probe)
@@ -128,6 +151,8 @@ local function new_probe(question, position)
   return probe
 end
 
+---@param question muxq.size.Question
+---@return muxq.Answer
 local function decide(question)
   local solves = 0
   local outcome = search[question.direction](question.axis, function(position)

@@ -12,6 +12,7 @@ local streams = { mix = require("muxq.streams.mix") }
 
 local MAX_HOPS = 1000
 
+---@return table
 local function units()
   return { time = "s", size = "bytes" }
 end
@@ -28,34 +29,51 @@ end
 ---@field units fun(self: muxq.StreamLink): { time: string, size: string }
 local link = { units = units }
 
+---@param state table
+---@return muxq.Law
 function link.wait(state)
   return (state.model:wait():scale(state.unit))
 end
 
+---@param state table
+---@return muxq.Law
 function link.delay(state)
   return (state.model:delay():scale(state.unit))
 end
 
+---@param state table
+---@param probability number
+---@return number
 function link.buffer_for(state, probability)
   return number.tidy(state.model:buffer_for(probability) * state.packet)
 end
 
+---@param state table
+---@return number
 function link.max_buffer(state)
   return number.tidy(state.sources * state.packet)
 end
 
+---@param state table
+---@return integer
 function link.sources(state)
   return state.sources
 end
 
+---@param state table
+---@return number
 function link.packet_time(state)
   return state.unit
 end
 
+---@param state table
+---@return number
 function link.load(state)
   return (state.model:load())
 end
 
+---@param state table
+---@return number
 function link.error(state)
   return (state.model:error())
 end
@@ -66,6 +84,9 @@ local Link = object.class("muxq.StreamLink", link, function(state)
   return summary:format(state.sources, number.brief(state.packet), number.brief(period), number.brief(load))
 end)
 
+---@param kind muxq.streams.Stream
+---@param sources integer
+---@return muxq.StreamLink
 local function link_of(kind, sources)
   local model = core.cbr({ sources = sources, period = kind.cells })
   return (Link.new({ packet = kind.packet, unit = kind.unit, cells = kind.cells, sources = sources, model = model }))
@@ -88,10 +109,17 @@ function streams.link(options, ...)
   return (link_of(kind, sources))
 end
 
+---@param kind table
+---@param sources integer
+---@param copies integer
+---@return muxq.streams.Term
 local function term_of(kind, sources, copies)
   return { unit = kind.unit, stages = core.cbr_stages(sources - 1, kind.cells - sources + 1), copies = copies }
 end
 
+---@param owner string
+---@param options table
+---@return integer
 local function read_hops(owner, options)
   return options.hops == nil and 1 or check.integer(owner, "hops", options.hops, { min = 1, limit = MAX_HOPS })
 end
@@ -104,7 +132,11 @@ end
 ---@field buffer? number bytes at each hop, with the packet being sent
 ---@field hops? integer like links in a row; 1 by default
 
--- Each target as the longest wait allowed, in packet times, and the hops that it spans.
+---Each target as the longest wait allowed, in packet times, and the hops that it spans.
+---@param owner string
+---@param options muxq.AdmissionOptions
+---@param kind muxq.streams.Stream
+---@return table[]
 local function read_targets(owner, options, kind)
   local hops, targets = read_hops(owner, options), {}
   local function add(name, unit, spanned, reserved)
@@ -123,6 +155,11 @@ local function read_targets(owner, options, kind)
   return targets
 end
 
+---@param kind muxq.streams.Stream
+---@param sources integer
+---@param target table
+---@param probability number
+---@return boolean
 local function meets(kind, sources, target, probability)
   if probability == 0 or target.wait < 0 then
     return (sources - 1) * target.hops <= target.wait
@@ -133,7 +170,10 @@ local function meets(kind, sources, target, probability)
   return wait:tail(target.wait) <= probability
 end
 
--- Doubling keeps the trials near the answer, where they are cheap.
+---Doubling keeps the trials near the answer, where they are cheap.
+---@param low number
+---@param high number
+---@return number
 local function next_trial(low, high)
   return math.min(2 * low + 1, math.floor((low + high) / 2))
 end
@@ -173,6 +213,8 @@ end
 ---@field units fun(self: muxq.StreamPath): { time: string, size: string }
 local path = { units = units }
 
+---@param state table
+---@return table
 local function solved(state)
   if not state.wait then
     state.wait, state.rounding = sum.of("muxq.streams.path", state.terms)
@@ -180,19 +222,28 @@ local function solved(state)
   return state
 end
 
+---@param state table
+---@return muxq.Law
 function path.wait(state)
   return solved(state).wait
 end
 
+---@param state table
+---@return muxq.Law
 function path.delay(state)
   return (solved(state).wait:scale(1, state.transmission))
 end
 
+---@param state table
+---@param probability number
+---@return number
 function path.jitter_buffer(state, probability)
   check.number("jitter_buffer", "the probability", probability, check.PROBABILITY)
   return probability == 0 and state.worst or math.min(state.worst, solved(state).wait:tail_quantile(probability))
 end
 
+---@param state table
+---@return number
 function path.rounding(state)
   return solved(state).rounding
 end
@@ -201,6 +252,8 @@ local Path = object.class("muxq.StreamPath", path, function(state)
   return ("stream path: %d hops, a wait of at most %s s"):format(state.hops, number.brief(state.worst))
 end)
 
+---@param state table
+---@param hop table
 local function add_hop(state, hop)
   if not state.term_of[hop] then
     state.term_of[hop] = term_of(hop, hop.sources, 0)
@@ -215,6 +268,9 @@ end
 ---@field link? muxq.StreamLink
 ---@field hops? integer
 
+---@param owner string
+---@param options muxq.StreamPathOptions
+---@return any[]
 local function read_links(owner, options)
   if (options.links == nil) == (options.link == nil) or (options.links == nil) == (options.hops == nil) then
     check.fail("invalid", "%s needs either links, or link and hops; give one of the two", owner)

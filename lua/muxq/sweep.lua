@@ -27,6 +27,9 @@ local sweep = { range = range.stepped, linear = range.linear, logarithmic = rang
 
 local OPTIONS = { "grid", "zip", "measure", "seed", "journal", "tag", "shard", "progress" }
 
+---@param option any
+---@return integer
+---@return integer
 local function shard_of(option)
   local shard = option == nil and { index = 1, count = 1 } or option
   if type(shard) == "string" and shard:match("^%d+/%d+$") then
@@ -39,6 +42,8 @@ local function shard_of(option)
   return check.integer("sweep", "shard index", shard.index, { min = 1, max = count }), count
 end
 
+---@param options muxq.SweepOptions
+---@return muxq.sweep.Plan
 local function plan_of(options)
   local plan = { grid = grid.new(options.grid, options.zip) }
   plan.seed = options.seed ~= nil
@@ -53,6 +58,9 @@ local function plan_of(options)
   return plan
 end
 
+---@param gathered muxq.sweep.Collector
+---@param index integer
+---@return string
 local function place_of(gathered, index)
   local row, parts = gathered:bare_row(index), {}
   for i, name in ipairs(gathered:leading_columns()) do
@@ -61,6 +69,10 @@ local function place_of(gathered, index)
   return table.concat(parts, ", ")
 end
 
+---@param gathered muxq.sweep.Collector
+---@param index integer
+---@param problem any
+---@return table
 local function marks_of(gathered, index, problem)
   check.time() -- a limit on the whole sweep is not this point's failure
   local kind, reason = refusal.of(problem)
@@ -70,6 +82,10 @@ local function marks_of(gathered, index, problem)
   return { failure = kind, reason = reason }
 end
 
+---@param gathered muxq.sweep.Collector
+---@param index integer
+---@param value any
+---@return table
 local function lone_result(gathered, index, value)
   if value == nil then
     check.fail("invalid", "sweep: measure returned nothing at %s; return { name = value }", place_of(gathered, index))
@@ -77,7 +93,12 @@ local function lone_result(gathered, index, value)
   return { value = value }
 end
 
--- This loop runs beside solves of a few microseconds, so its common path is written out and makes few calls.
+---This loop runs beside solves of a few microseconds, so its common path is written out and makes few calls.
+---@param plan muxq.sweep.Plan
+---@param measure function
+---@param log? muxq.sweep.Journal
+---@param meter muxq.sweep.Meter
+---@return muxq.Rows
 local function solve_points(plan, measure, log, meter)
   local gathered, finished = collector.new(plan), log and log.results or {}
   local locate, checked, seed_of, sweep_seed = gathered.locate, gathered.checked, grid.seed, plan.seed or 0
@@ -136,6 +157,9 @@ function sweep.run(options, ...)
   return complete and result or error(result, 0)
 end
 
+---@param merged table
+---@param path string
+---@param first_path string
 local function absorb(merged, path, first_path)
   local contents = journal.read(path)
   merged.plan = merged.plan or contents.plan
@@ -149,6 +173,9 @@ local function absorb(merged, path, first_path)
   end
 end
 
+---@param merged table
+---@param count integer
+---@param first_path string
 local function fail_incomplete(merged, count, first_path)
   local plan, first = merged.plan, 1
   while merged.results[first] do
@@ -159,6 +186,9 @@ local function fail_incomplete(merged, count, first_path)
   check.fail("input", message, first_path, count, plan.grid.size, (first - 1) % plan.shards + 1, plan.shards)
 end
 
+---@param plan muxq.sweep.Plan
+---@param results table<integer, table>
+---@return muxq.Rows
 local function merged_rows(plan, results)
   local gathered, list = collector.new(plan), {}
   for index = 1, plan.grid.size do

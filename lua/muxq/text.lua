@@ -19,6 +19,8 @@ local WELL_FORMED = {
   "^\244[\128-\143][\128-\191][\128-\191]",
 }
 
+---@param sequence string
+---@return string
 local function repair(sequence)
   for _, pattern in ipairs(WELL_FORMED) do
     local character = sequence:match(pattern)
@@ -46,6 +48,9 @@ function text.line(value)
   return (text.of(value):gsub("[%z\1-\31\127]", " "):gsub("\194[\128-\159]", " "))
 end
 
+---@param line string
+---@param pattern string
+---@return integer
 local function count(line, pattern)
   return select(2, line:gsub(pattern, ""))
 end

@@ -6,11 +6,17 @@ local bisect = require("muxq.bisect")
 
 local BISECTIONS = 12
 
+---@param low number
+---@param high number
+---@return number
 local function geometric_mean(low, high)
   return math.sqrt(low * high)
 end
 
--- log E exp(tilt X), from the end of the law at which the terms are largest.
+---log E exp(tilt X), from the end of the law at which the terms are largest.
+---@param points muxq.link.Points
+---@param tilt number
+---@return number
 local function cumulant(points, tilt)
   local anchor, total = tilt > 0 and points.max or points.min, 0
   for i, value in ipairs(points.values) do

@@ -40,19 +40,29 @@ local function points_of(law)
   return { values = values, weights = weights, min = low, max = high, mean = law:mean(), variance = law:variance() }
 end
 
--- The distance from the busy end of the buffer at which probabilities have fallen by exp(-exponent).
+---The distance from the busy end of the buffer at which probabilities have fallen by exp(-exponent).
+---@param traffic table
+---@param exponent number
+---@return number
 local function reach(traffic, exponent)
   local margin = 2 * traffic.sizes.max + (traffic.load < 1 and 0 or 2 * traffic.longest_gap)
   return math.ceil(exponent / traffic.decay + margin)
 end
 
--- Roughly, and in the bytes that the link could send in them.
+---Roughly, and in the bytes that the link could send in them.
+---@param traffic table
+---@param mean number
+---@param longest number
+---@return muxq.link.Points
 local function sketch_gaps(traffic, mean, longest)
   local unit = mean / 64
   local law = traffic.trace:gaps(8 * unit / traffic.rate, { max = math.ceil(math.min(longest / unit, 1e15)) })
   return points_of(law:scale(unit))
 end
 
+---@param points muxq.link.Points
+---@param ceiling number
+---@return number
 local function mean_below(points, ceiling)
   local mean = 0
   for i, value in ipairs(points.values) do
@@ -61,8 +71,11 @@ local function mean_below(points, ceiling)
   return mean
 end
 
--- What does not depend on the buffer. Each estimate of the decay shows which silences are longer than matters, and
--- cutting those short lets the next one see the other gaps more sharply.
+---What does not depend on the buffer. Each estimate of the decay shows which silences are longer than matters, and
+---cutting those short lets the next one see the other gaps more sharply.
+---@param trace muxq.Trace
+---@param rate number
+---@return table
 local function describe(trace, rate)
   local traffic = { trace = trace, rate = rate, sizes = points_of(trace:sizes()), decay = 0, longest_gap = 0 }
   local mean_gap = trace:duration() / (trace:packets() - 1) * rate / 8
@@ -77,12 +90,17 @@ local function describe(trace, rate)
   return traffic
 end
 
+---@param traffic table
+---@return number
 local function largest_buffer(traffic)
   return reach(traffic, traffic.load < 1 and UNDERFLOW or NEGLIGIBLE)
 end
 
--- The bytes of buffer to solve for (math.huge for no limit), those under them that an overload keeps always full, and
--- the gap past which all gaps are alike.
+---The bytes of buffer to solve for (math.huge for no limit), those under them that an overload keeps always full, and
+---the gap past which all gaps are alike.
+---@param traffic table
+---@param buffer number
+---@return table
 local function extent_of(traffic, buffer)
   local solved, full = buffer, 0
   if buffer >= largest_buffer(traffic) then
@@ -93,6 +111,9 @@ local function extent_of(traffic, buffer)
   return { buffer = buffer, solved = solved, full = full, longest_gap = longest_gap }
 end
 
+---@param traffic table
+---@param extent table
+---@return number
 local function finest_grain(traffic, extent)
   local largest_size = math.min(traffic.sizes.max, extent.buffer)
   local grain = math.max(1, largest_size / MAX_SIZE_UNITS)
@@ -103,6 +124,9 @@ local function finest_grain(traffic, extent)
   return math.max(grain, extent.solved / MAX_LEVELS, math.sqrt(work / MAX_WORK))
 end
 
+---@param sizes muxq.link.Points
+---@param divisor number
+---@return number
 local function common_divisor(sizes, divisor)
   for _, size in ipairs(sizes.values) do
     while size > 0 do
@@ -112,7 +136,11 @@ local function common_divisor(sizes, divisor)
   return divisor
 end
 
--- A grain of at least `least` that divides the buffer, and if it can every size, so that exact fits stay exact.
+---A grain of at least `least` that divides the buffer, and if it can every size, so that exact fits stay exact.
+---@param sizes muxq.link.Points
+---@param extent table
+---@param least number
+---@return number
 local function fitting_grain(sizes, extent, least)
   local finite = extent.solved < math.huge
   local length = common_divisor(sizes, finite and extent.solved or 0)
@@ -122,7 +150,12 @@ local function fitting_grain(sizes, extent, least)
   return length / math.max(1, math.floor(length / least))
 end
 
--- Packets larger than the buffer are always lost and never change the queue, so they enter it as empty ones.
+---Packets larger than the buffer are always lost and never change the queue, so they enter it as empty ones.
+---@param sizes muxq.link.Points
+---@param buffer number
+---@param grain number
+---@return muxq.Law
+---@return table
 local function size_law(sizes, buffer, grain)
   local weights, oversize = {}, { packets = 0, bytes = 0 }
   for i, size in ipairs(sizes.values) do
@@ -139,6 +172,10 @@ local function size_law(sizes, buffer, grain)
   return dist.weights(weights), oversize
 end
 
+---@param traffic table
+---@param extent table
+---@param grain number
+---@return table
 local function solve(traffic, extent, grain)
   local slot = 8 * grain / traffic.rate
   local size, oversize = size_law(traffic.sizes, extent.buffer, grain)
@@ -170,7 +207,10 @@ local function solve(traffic, extent, grain)
   }
 end
 
--- How much the answers move when the grain is doubled.
+---How much the answers move when the grain is doubled.
+---@param fine table
+---@param coarse table
+---@return number
 local function grain_error(fine, coarse)
   local worst = fine.rounding
   local function compare(a, b)
@@ -186,6 +226,9 @@ local function grain_error(fine, coarse)
   return worst
 end
 
+---@param traffic table
+---@param buffer number
+---@param grain number
 local function check_solvable(traffic, buffer, grain)
   local load = check.describe(traffic.load)
   if buffer == math.huge and traffic.load >= 1 - 1e-12 then

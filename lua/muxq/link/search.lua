@@ -3,17 +3,29 @@
 
 local LARGEST_BUFFER = 1e15
 
--- Where the line through two probes meets the target; not a finite number if there is no such line.
+---Where the line through two probes meets the target; not a finite number if there is no such line.
+---@param a table
+---@param b table
+---@return number
 local function crossing(a, b)
   return a.buffer + (b.buffer - a.buffer) * a.excess / (a.excess - b.excess)
 end
 
--- NaN gives `low`.
+---NaN gives `low`.
+---@param value number
+---@param low number
+---@param high number
+---@return number
 local function within(value, low, high)
   return math.ceil(value > low and math.min(value, high) or low)
 end
 
--- A probe that misses the target, and one that meets it if any does.
+---A probe that misses the target, and one that meets it if any does.
+---@param probe function
+---@param start number
+---@param largest number
+---@return table
+---@return table?
 local function bracket(probe, start, largest)
   local low, high = { buffer = 0, excess = math.huge }, probe(start)
   while high.excess > 0 do
@@ -27,6 +39,10 @@ local function bracket(probe, start, largest)
   return low, high
 end
 
+---@param probe function
+---@param low table
+---@param high table
+---@return number
 local function narrow(probe, low, high)
   local stalls = 0
   while high.buffer - low.buffer > high.resolution do

@@ -53,6 +53,7 @@ local OPTIONS =
   { "title", "x_label", "y_label", "x_log", "y_log", "x_min", "x_max", "y_min", "y_max", "width", "height" }
 local WRITERS = { svg = svg.draw, gp = gnuplot.script, gnuplot = gnuplot.script, plt = gnuplot.script }
 
+---@return string
 function Figure:__tostring()
   return text.line(
     string.format("figure of %s%s", text.counted(#self.series, "curve"), self.title and ": " .. self.title or "")
@@ -65,6 +66,10 @@ function figure.is(value)
   return getmetatable(value) == Figure
 end
 
+---@param method string
+---@param self any
+---@param ... any
+---@return muxq.Figure
 local function enter(method, self, ...)
   if not figure.is(self) then
     check.fail("invalid", "figure:%s: call it with a colon, as in figure:%s(...)", method, method)
@@ -94,6 +99,10 @@ function Figure:save(path, ...)
   return self
 end
 
+---@param options function
+---@param name string
+---@param default {label?: string, log?: boolean}
+---@return muxq.plot.Axis
 local function axis_of(options, name, default)
   local axis = { label = options(name .. "_label", check.string) or default.label }
   axis.log = options(name .. "_log", check.boolean)

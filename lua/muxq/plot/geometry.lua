@@ -10,10 +10,19 @@ local geometry = {}
 
 local FAR, EDGE = 1e100, 1e-9
 
+---@param value number
+---@param low number
+---@param high number
+---@return number
 local function clamp(value, low, high)
   return math.max(low, math.min(value, high))
 end
 
+---@param x_axis muxq.plot.Scale
+---@param y_axis muxq.plot.Scale
+---@param x number
+---@param y number
+---@return number[]?
 local function locate(x_axis, y_axis, x, y)
   if not (scale.admits(x, x_axis.log) and scale.admits(y, y_axis.log)) then
     return nil
@@ -21,7 +30,10 @@ local function locate(x_axis, y_axis, x, y)
   return { clamp(scale.fraction(x_axis, x), -FAR, FAR), clamp(scale.fraction(y_axis, y), -FAR, FAR) }
 end
 
--- Stretches of consecutive points; a point that has no place breaks the line.
+---Stretches of consecutive points; a point that has no place breaks the line.
+---@param count integer
+---@param point_at function
+---@return table[][]
 local function runs_of(count, point_at)
   local runs, run = {}, nil
   for i = 1, count do
@@ -39,10 +51,14 @@ local function runs_of(count, point_at)
   return runs
 end
 
+---@param point number[]
+---@return boolean
 local function is_inside(point)
   return math.abs(point[1] - 0.5) <= 0.5 + EDGE and math.abs(point[2] - 0.5) <= 0.5 + EDGE
 end
 
+---@param run number[][]
+---@return number[][]
 local function with_steps(run)
   local stepped = { run[1] }
   for i = 2, #run do
@@ -54,18 +70,28 @@ end
 -- Each edge of the square: the coordinate it bounds, where, and on which side the square lies.
 local EDGES = { { 1, 0, 1 }, { 1, 1, -1 }, { 2, 0, 1 }, { 2, 1, -1 } }
 
+---@param point number[]
+---@param edge number[]
+---@return boolean
 local function is_within(point, edge)
   return (point[edge[1]] - edge[2]) * edge[3] >= -EDGE
 end
 
--- Measured from the end inside, as the other may be so far out that it has no digits to spare.
+---Measured from the end inside, as the other may be so far out that it has no digits to spare.
+---@param inside number[]
+---@param outside number[]
+---@param edge number[]
+---@return number[]
 local function crossing(inside, outside, edge)
   local along, across = edge[1], 3 - edge[1]
   local share = (edge[2] - inside[along]) / (outside[along] - inside[along])
   return { [along] = edge[2], [across] = inside[across] + share * (outside[across] - inside[across]) }
 end
 
--- The pieces of a line on the inner side of an edge.
+---The pieces of a line on the inner side of an edge.
+---@param run number[][]
+---@param edge number[]
+---@param pieces number[][][]
 local function cut(run, edge, pieces)
   local piece
   for i, point in ipairs(run) do
@@ -82,6 +108,8 @@ local function cut(run, edge, pieces)
   end
 end
 
+---@param runs number[][][]
+---@return number[][][]
 local function clipped(runs)
   for _, edge in ipairs(EDGES) do
     local pieces = {}
@@ -93,7 +121,9 @@ local function clipped(runs)
   return runs
 end
 
--- Joining the pieces along each edge in turn clips a closed outline (Sutherland and Hodgman).
+---Joining the pieces along each edge in turn clips a closed outline (Sutherland and Hodgman).
+---@param outline number[][]
+---@return number[][]
 local function clipped_outline(outline)
   for _, edge in ipairs(EDGES) do
     local pieces = {}
@@ -109,6 +139,10 @@ local function clipped_outline(outline)
   return outline
 end
 
+---@param series muxq.plot.Series
+---@param x_axis muxq.plot.Scale
+---@param y_axis muxq.plot.Scale
+---@return number[][][]
 local function series_runs(series, x_axis, y_axis)
   return runs_of(#series.x, function(i)
     return locate(x_axis, y_axis, series.x[i], series.y[i])
@@ -154,6 +188,8 @@ function geometry.bound(axis, value)
   return value == math.huge and axis.high or axis.low
 end
 
+---@param runs table[][]
+---@return table[][]
 local function singly(runs)
   local singles = {}
   for _, run in ipairs(runs) do

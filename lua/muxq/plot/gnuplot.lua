@@ -12,16 +12,26 @@ local gnuplot = {}
 
 local ESCAPES = { ['"'] = '\\"', ["\\"] = "\\134", ["`"] = "\\140", ["@"] = "\\100" }
 
--- gnuplot would run what stands between backquotes and expand what follows @. Single quotes prevent that, but cannot
--- hold a label that begins with one.
+---gnuplot would run what stands between backquotes and expand what follows @. Single quotes prevent that, but cannot
+---hold a label that begins with one.
+---@param label string
+---@return string
 local function quoted(label)
   return '"' .. text.line(label or ""):gsub(".", ESCAPES) .. '" noenhanced'
 end
 
+---@param value number
+---@param log boolean
+---@return string
 local function datum(value, log)
   return scale.admits(value, log) and number.exact(value) or "NaN"
 end
 
+---@param lines string[]
+---@param index integer
+---@param series muxq.plot.Series
+---@param x_axis muxq.plot.Scale
+---@param y_axis muxq.plot.Scale
 local function add_data(lines, index, series, x_axis, y_axis)
   lines[#lines + 1] = string.format("$series%d << END", index)
   for i, x in ipairs(series.x) do
@@ -36,6 +46,10 @@ local function add_data(lines, index, series, x_axis, y_axis)
   lines[#lines + 1] = "END"
 end
 
+---@param lines string[]
+---@param name string
+---@param label? string
+---@param axis muxq.plot.Scale
 local function add_axis(lines, name, label, axis)
   lines[#lines + 1] = string.format("set %slabel %s", name, quoted(label))
   lines[#lines + 1] =
@@ -46,6 +60,9 @@ local function add_axis(lines, name, label, axis)
   end
 end
 
+---@param clauses string[]
+---@param index integer
+---@param series muxq.plot.Series
 local function add_clauses(clauses, index, series)
   local look = style.of(series)
   if series.low and (not look.line or #series.x == 1) then

@@ -18,15 +18,23 @@ local scale = {}
 local SLACK = 1e-9 -- of a tick step: rounding must not add a whole step to the range
 local SMALLEST, LARGEST = 1e-307, 1.7976931348623157e308
 
+---@param x number
+---@return number
 local function log10(x)
   return math.log(x) / math.log(10)
 end
 
--- Read from text, as 10 ^ n is not always the nearest double.
+---Read from text, as 10 ^ n is not always the nearest double.
+---@param multiple number
+---@param exponent integer
+---@return number
 local function decimal(multiple, exponent)
   return tonumber(string.format("%.0fe%d", multiple + 0.0, exponent))
 end
 
+---@param value number
+---@param scientific boolean
+---@return muxq.plot.Tick
 local function labelled(value, scientific)
   if value == 0 or not scientific then
     return { value = value, label = number.positional(value) }
@@ -35,7 +43,10 @@ local function labelled(value, scientific)
   return { value = value, label = mantissa == "1" and "10" or mantissa .. "×10", power = tonumber(exponent) }
 end
 
--- The least step of 1, 2 or 5 times a power of ten that is at least `rough`.
+---The least step of 1, 2 or 5 times a power of ten that is at least `rough`.
+---@param rough number
+---@return number
+---@return number
 local function round_step(rough)
   local exponent = math.floor(log10(rough))
   for _, multiple in ipairs({ 1, 2, 5, 10 }) do
@@ -46,6 +57,11 @@ local function round_step(rough)
   return 2, exponent + 1
 end
 
+---@param low number
+---@param high number
+---@param fixed table
+---@param intervals number
+---@return muxq.plot.Scale
 local function linear(low, high, fixed, intervals)
   local rough = high / intervals - low / intervals
   local multiple, exponent = round_step(fixed.whole and math.max(rough, 1) or rough)
@@ -63,6 +79,9 @@ local function linear(low, high, fixed, intervals)
   return { low = low, high = high, log = false, ticks = ticks }
 end
 
+---@param decades number
+---@param intervals number
+---@return number
 local function decades_between_labels(decades, intervals)
   for _, stride in ipairs({ 1, 2, 3, 5, 10, 20, 50 }) do
     if decades <= stride * intervals then
@@ -72,7 +91,12 @@ local function decades_between_labels(decades, intervals)
   return 100
 end
 
--- Within a decade or so of range, powers of ten alone would leave the axis with too few labels.
+---Within a decade or so of range, powers of ten alone would leave the axis with too few labels.
+---@param multiple number
+---@param exponent integer
+---@param stride number
+---@param span number
+---@return boolean
 local function is_labelled(multiple, exponent, stride, span)
   if multiple == 1 then
     return exponent % stride == 0
@@ -80,6 +104,10 @@ local function is_labelled(multiple, exponent, stride, span)
   return span <= 2 and (multiple == 2 or multiple == 5)
 end
 
+---@param low number
+---@param high number
+---@param stride number
+---@return muxq.plot.Tick[]
 local function logarithmic_ticks(low, high, stride)
   local span, ticks = log10(high) - log10(low), {}
   for exponent = math.floor(log10(low)) - 1, math.ceil(log10(high)) do
@@ -96,6 +124,11 @@ local function logarithmic_ticks(low, high, stride)
   return ticks
 end
 
+---@param low number
+---@param high number
+---@param fixed table
+---@param intervals number
+---@return muxq.plot.Scale
 local function logarithmic(low, high, fixed, intervals)
   low = fixed.min or decimal(1, math.floor(log10(low) + SLACK))
   high = fixed.max or math.min(decimal(1, math.ceil(log10(high) - SLACK)), LARGEST)
@@ -115,17 +148,29 @@ function scale.is_flat(low, high, log)
   return high - low <= (log and 1e-6 or 1e-12) * math.max(-low, high) or (not log and high - low < SMALLEST)
 end
 
+---@param value number
+---@param direction number
+---@param log boolean
+---@return number
 local function widened(value, direction, log)
   local size = math.abs(value)
   local moved = log and value * 2 ^ direction or value + direction * (size < 1e-300 and 1 or size / 10)
   return math.max(math.min(moved, LARGEST), log and SMALLEST or -LARGEST)
 end
 
+---@param axis muxq.plot.Axis
+---@param value number
+---@return boolean
 local function is_shown(axis, value)
   return scale.admits(value, axis.log) and value >= (axis.min or value) and value <= (axis.max or value)
 end
 
--- The least and greatest values that the series have along an axis, at points that can be drawn.
+---The least and greatest values that the series have along an axis, at points that can be drawn.
+---@param figure muxq.Figure
+---@param name string
+---@return number?
+---@return number?
+---@return boolean
 local function extent(figure, name)
   local low, high, log, whole = nil, nil, figure[name].log, true
   for _, series in ipairs(figure.series) do

@@ -25,6 +25,9 @@ local MOST_MARKED_POINTS = 20
 ---@field line boolean
 ---@field marked boolean
 
+---@param list any[]
+---@param index integer
+---@return any
 local function cyclic(list, index)
   return list[(index - 1) % #list + 1]
 end

@@ -14,17 +14,25 @@ local MARGIN, TICK, MINOR_TICK = 12, 5, 2.5
 local SAMPLE, SAMPLE_GAP, ENTRY_GAP = 36, 6, 18
 local MOST_TEXT_LINES = 4
 
+---@param value number
+---@return string
 local function coordinate(value)
   local tenths = math.floor(math.abs(value) * 10 + 0.5)
   local sign = value < 0 and tenths > 0 and "-" or ""
   return string.format(tenths % 10 == 0 and "%s%d" or "%s%d.%d", sign, math.floor(tenths / 10), tenths % 10)
 end
 
+---@param x number
+---@param y number
+---@return string
 local function pair(x, y)
   return coordinate(x) .. " " .. coordinate(y)
 end
 
--- Fonts differ, so this errs on the wide side.
+---Fonts differ, so this errs on the wide side.
+---@param line string
+---@param size? number
+---@return number
 local function width_of(line, size)
   local _, narrow = line:gsub("[ .,:;'|!ijlt()]", "")
   local _, broad = line:gsub("[mwMW%%@]", "")
@@ -32,6 +40,10 @@ local function width_of(line, size)
   return (size or FONT) * (0.58 * text.width(line) - 0.26 * narrow + 0.3 * broad + 0.14 * capitals)
 end
 
+---@param line string
+---@param room number
+---@param size? number
+---@return string
 local function shortened(line, room, size)
   local kept = ""
   for character in line:gmatch("[^\128-\191][\128-\191]*") do
@@ -43,6 +55,10 @@ local function shortened(line, room, size)
   return line
 end
 
+---@param label? string
+---@param room number
+---@param size? number
+---@return string[]
 local function wrapped(label, room, size)
   local lines = {}
   for word in text.line(label or ""):gmatch("[^ ]+") do
@@ -60,10 +76,18 @@ local function wrapped(label, room, size)
   return lines
 end
 
+---@param out string[]
+---@param format string
+---@param ... any
 local function add(out, format, ...)
   out[#out + 1] = format:format(...)
 end
 
+---@param out string[]
+---@param lines string[]
+---@param x number
+---@param y number
+---@param attributes string
 local function add_lines(out, lines, x, y, attributes)
   for i, line in ipairs(lines) do
     local baseline = coordinate(y + (i - 1) * LINE_HEIGHT)
@@ -71,10 +95,14 @@ local function add_lines(out, lines, x, y, attributes)
   end
 end
 
+---@param tick muxq.plot.Tick
+---@return number
 local function tick_width(tick)
   return width_of(tick.label or "") + (tick.power and width_of(tostring(tick.power), 0.75 * FONT) + 2 or 0)
 end
 
+---@param axis muxq.plot.Scale
+---@return number
 local function widest_tick(axis)
   local widest = 0
   for _, tick in ipairs(axis.ticks) do
@@ -83,6 +111,9 @@ local function widest_tick(axis)
   return widest
 end
 
+---@param axis muxq.plot.Scale
+---@param length number
+---@return boolean
 local function is_crowded(axis, length)
   local previous_end = -math.huge
   for _, tick in ipairs(axis.ticks) do
@@ -95,6 +126,9 @@ local function is_crowded(axis, length)
   return false
 end
 
+---@param figure muxq.Figure
+---@param length number
+---@return muxq.plot.Scale
 local function x_scale(figure, length)
   local axis
   for intervals = math.max(math.floor(length / 55), 2), 2, -1 do
@@ -106,7 +140,9 @@ local function x_scale(figure, length)
   return axis
 end
 
--- Where the axes, their labels and the title go.
+---Where the axes, their labels and the title go.
+---@param figure muxq.Figure
+---@return table
 local function frame_of(figure)
   local frame = { title = wrapped(figure.title, figure.width - 2 * MARGIN, 1.08 * TITLE_FONT) }
   frame.top = MARGIN + (#frame.title > 0 and #frame.title * LINE_HEIGHT + 10 or 4)
@@ -122,15 +158,24 @@ local function frame_of(figure)
   return frame
 end
 
+---@param frame table
+---@param point number[]
+---@return string
 local function position(frame, point)
   return pair(frame.left + point[1] * frame.width, frame.bottom - point[2] * frame.height)
 end
 
+---@param tick muxq.plot.Tick
+---@return string
 local function tick_markup(tick)
   local power = tick.power and string.format('<tspan dy="-5" font-size="10">%d</tspan>', tick.power) or ""
   return ((tick.label .. power):gsub("^%-", "−"):gsub(">%-", ">−"))
 end
 
+---@param frame table
+---@param grid string[]
+---@param ticks string[]
+---@param labels string[]
 local function add_x_ticks(frame, grid, ticks, labels)
   for _, tick in ipairs(frame.x.ticks) do
     local x = frame.left + scale.fraction(frame.x, tick.value) * frame.width
@@ -143,6 +188,10 @@ local function add_x_ticks(frame, grid, ticks, labels)
   end
 end
 
+---@param frame table
+---@param grid string[]
+---@param ticks string[]
+---@param labels string[]
 local function add_y_ticks(frame, grid, ticks, labels)
   for _, tick in ipairs(frame.y.ticks) do
     local y = frame.bottom - scale.fraction(frame.y, tick.value) * frame.height
@@ -155,6 +204,9 @@ local function add_y_ticks(frame, grid, ticks, labels)
   end
 end
 
+---@param out string[]
+---@param figure muxq.Figure
+---@param frame table
 local function add_axes(out, figure, frame)
   local grid, ticks, centred = {}, {}, ' text-anchor="middle"'
   add_x_ticks(frame, grid, ticks, out)
@@ -180,7 +232,10 @@ local function add_axes(out, figure, frame)
   add_lines(out, frame.y_label, -frame.top - frame.height / 2, MARGIN + 10, centred .. ' transform="rotate(-90)"')
 end
 
--- Points that round to the same place are drawn once, which bounds the size of a dense curve.
+---Points that round to the same place are drawn once, which bounds the size of a dense curve.
+---@param frame table
+---@param points number[][]
+---@return string
 local function path_of(frame, points)
   local places = {}
   for _, point in ipairs(points) do
@@ -191,6 +246,9 @@ local function path_of(frame, points)
   return "M" .. table.concat(places, "L")
 end
 
+---@param out string[]
+---@param look muxq.plot.Style
+---@param path string
 local function add_stroke(out, look, path)
   local dashes = #look.dashes > 0 and ' stroke-dasharray="' .. table.concat(look.dashes, " ") .. '"' or ""
   add(
@@ -202,15 +260,24 @@ local function add_stroke(out, look, path)
   )
 end
 
+---@param out string[]
+---@param look muxq.plot.Style
+---@param place string
 local function add_marker(out, look, place)
   add(out, '<path d="M%s%s" fill="%s"/>', place, look.marker.path, look.colour)
 end
 
+---@param out string[]
+---@param look muxq.plot.Style
+---@param path string
 local function add_band(out, look, path)
   local element = '<path d="%sz" fill="%s" stroke="%s" stroke-width="1.5" opacity="%s"/>'
   add(out, element, path, look.colour, look.colour, style.BAND_OPACITY)
 end
 
+---@param out string[]
+---@param figure muxq.Figure
+---@param frame table
 local function add_bands(out, figure, frame)
   for _, series in ipairs(figure.series) do
     local look, outlines, bars = style.of(series), geometry.bands(series, frame.x, frame.y)
@@ -223,6 +290,9 @@ local function add_bands(out, figure, frame)
   end
 end
 
+---@param out string[]
+---@param figure muxq.Figure
+---@param frame table
 local function add_curves(out, figure, frame)
   for _, series in ipairs(figure.series) do
     local look = style.of(series)
@@ -236,6 +306,10 @@ local function add_curves(out, figure, frame)
   end
 end
 
+---@param out string[]
+---@param entry table
+---@param x number
+---@param y number
 local function add_entry(out, entry, x, y)
   local look = style.of(entry.series)
   if entry.series.low and look.line then
@@ -250,6 +324,11 @@ local function add_entry(out, entry, x, y)
   add_lines(out, entry.lines, x + SAMPLE + SAMPLE_GAP, y + 4.5, "")
 end
 
+---@param figure muxq.Figure
+---@param room number
+---@return table[]
+---@return number
+---@return number
 local function legend_entries(figure, room)
   local entries, widest, tallest = {}, 0, 1
   for _, series in ipairs(figure.series) do
@@ -262,7 +341,12 @@ local function legend_entries(figure, room)
   return entries, SAMPLE + SAMPLE_GAP + widest + ENTRY_GAP, tallest * LINE_HEIGHT
 end
 
--- Sets the entries in columns, read downwards, and returns the height that they take.
+---Sets the entries in columns, read downwards, and returns the height that they take.
+---@param out string[]
+---@param figure muxq.Figure
+---@param frame table
+---@param top number
+---@return number
 local function add_legend(out, figure, frame, top)
   local room = figure.width - 2 * MARGIN
   local entries, entry_width, entry_height = legend_entries(figure, room)

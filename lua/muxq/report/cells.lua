@@ -32,6 +32,10 @@ local DEFAULT_DIGITS = 4
 local TYPED_DIGITS = 7 -- a number this short was given, not computed, and is shown whole
 local SMALLEST_POSITIONAL, LARGEST_POSITIONAL = 1e-3, 1e15
 
+---@param owner string
+---@param data muxq.Rows
+---@param option any
+---@return table<string, integer>
 local function digits_by_column(owner, data, option)
   local digits, bounds = {}, { min = 1, max = 17 }
   if type(option) == "table" then
@@ -65,17 +69,25 @@ function cells.table(owner, list, options)
   }
 end
 
+---@param value any
+---@return boolean
 local function is_ordinary(value)
   return type(value) == "number" and number.is_finite(value) and value ~= 0
 end
 
+---@param value number
+---@return integer
+---@return integer
 local function decimals_of(value)
   local digits, exponent = number.digits(value)
   return #digits - exponent - 1, #digits
 end
 
--- Widens a style to suit one more value: whether all are whole or short, the decimals they then need, and whether any
--- is extreme.
+---Widens a style to suit one more value: whether all are whole or short, the decimals they then need, and whether any
+---is extreme.
+---@param style? table
+---@param value any
+---@return table
 local function survey(style, value)
   style = style or { exact = true, decimals = 0, scientific = false }
   if is_ordinary(value) then
@@ -89,7 +101,9 @@ local function survey(style, value)
   return style
 end
 
--- The style of each column. Those of a pivot, such as "load=0.5" and "load=0.9", share one.
+---The style of each column. Those of a pivot, such as "load=0.5" and "load=0.9", share one.
+---@param data muxq.Rows
+---@return table
 local function styles_of(data)
   local styles, shared = {}, {}
   for _, name in ipairs(data.columns) do
@@ -103,17 +117,27 @@ local function styles_of(data)
   return styles
 end
 
--- The digits before the point are never rounded away.
+---The digits before the point are never rounded away.
+---@param value number
+---@param digits integer
+---@return string
 local function rounded(value, digits)
   local _, exponent = number.digits(value)
   return number.positional(value, math.max(digits, exponent + 1))
 end
 
+---@param value number
+---@param decimals integer
+---@return string
 local function padded(value, decimals)
   local whole, fraction = number.positional(value):match("^([^.]*)%.?(.*)$")
   return decimals == 0 and whole or whole .. "." .. fraction .. ("0"):rep(decimals - #fraction)
 end
 
+---@param value number
+---@param style table
+---@param digits? integer
+---@return string
 local function number_cell(value, style, digits)
   local exact = style.exact and (not digits or style.decimals == 0)
   if not number.is_finite(value) or (value == 0 and (style.scientific or not exact)) then
@@ -124,6 +148,8 @@ local function number_cell(value, style, digits)
   return exact and padded(value, style.decimals) or rounded(value, digits or DEFAULT_DIGITS)
 end
 
+---@param value any
+---@return string
 local function other_cell(value)
   if type(value) == "boolean" then
     return value and "yes" or "no"
@@ -131,6 +157,10 @@ local function other_cell(value)
   return value == nil and "" or text.line(value)
 end
 
+---@param source muxq.report.Table
+---@param name string
+---@param style? table
+---@return muxq.report.Column
 local function column_of(source, name, style)
   local data = source.rows
   local column = { heading = text.line(rows.heading(data, name)), numeric = false, cells = {}, numbers = {} }
@@ -148,6 +178,9 @@ local function column_of(source, name, style)
   return column
 end
 
+---@param data muxq.Rows
+---@param wanted string
+---@return boolean
 local function has_column(data, wanted)
   for _, name in ipairs(data.columns) do
     if name == wanted then
@@ -160,6 +193,8 @@ end
 -- A long reason would stretch the table, so the reasons become notes below it.
 local MOST_NOTES = 5
 
+---@param data muxq.Rows
+---@return string[]
 local function notes_of(data)
   local notes, seen = {}, {}
   local failed = has_column(data, "reason") and data:failed() or {}

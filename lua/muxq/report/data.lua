@@ -7,7 +7,9 @@ local text = require("muxq.text")
 
 local data = {}
 
--- A spreadsheet runs a cell that begins like a formula, quoted or not, and turns "0110" or "1/2" into a number or date.
+---A spreadsheet runs a cell that begins like a formula, quoted or not, and turns "0110" or "1/2" into a number or date.
+---@param label string
+---@return boolean
 local function misleads_spreadsheet(label)
   if label:find("^[ \t\r\n]*[=+@-]") or label:find("^[\t\r']") then
     return true
@@ -15,11 +17,17 @@ local function misleads_spreadsheet(label)
   return label:find("^[ $(.]*%d[%d .,/:%%)eE+-]*$") ~= nil or label:lower() == "true" or label:lower() == "false"
 end
 
+---@param label string
+---@param spreadsheet boolean
+---@return string
 local function csv_label(label, spreadsheet)
   label = text.of(label):gsub("[%z\1-\8\11\12\14-\31]", " ")
   return '"' .. (spreadsheet and misleads_spreadsheet(label) and "'" or "") .. label:gsub('"', '""') .. '"'
 end
 
+---@param value any
+---@param spreadsheet boolean
+---@return string
 local function csv_field(value, spreadsheet)
   if type(value) == "number" or type(value) == "boolean" then
     return text.of(value)
@@ -49,10 +57,14 @@ end
 local JSON_ESCAPES = { ['"'] = '\\"', ["\\"] = "\\\\", ["\n"] = "\\n", ["\t"] = "\\t", ["\r"] = "\\r" }
 local JSON_NOT_FINITE = { Inf = '"Infinity"', ["-Inf"] = '"-Infinity"', NaN = '"NaN"' }
 
+---@param character string
+---@return string
 local function json_escape(character)
   return JSON_ESCAPES[character] or string.format("\\u%04x", character:byte())
 end
 
+---@param value any
+---@return string
 local function json_value(value)
   if type(value) == "number" then
     local digits = number.exact(value)
@@ -64,10 +76,14 @@ local function json_value(value)
   return '"' .. text.of(value):gsub('[%z\1-\31"\\<]', json_escape) .. '"'
 end
 
+---@param items string[]
+---@return string
 local function json_list(items)
   return #items == 0 and "[]" or "[\n    " .. table.concat(items, ",\n    ") .. "\n  ]"
 end
 
+---@param list muxq.Rows
+---@return string
 local function json_rows(list)
   local keys, objects, members = {}, {}, {}
   for j, name in ipairs(list.columns) do

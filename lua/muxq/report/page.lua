@@ -48,10 +48,15 @@ sup { line-height: 0; }
 </html>
 ]]
 
+---@param source muxq.report.Table
+---@return string
 local function table_markup(source)
   return '<div class="table">\n' .. readable.html(source) .. "</div>\n"
 end
 
+---@param owner string
+---@param block table
+---@return string
 local function table_block(owner, block)
   local options = {}
   for name, value in pairs(block) do
@@ -60,6 +65,9 @@ local function table_block(owner, block)
   return table_markup(cells.table(owner, block.rows, options))
 end
 
+---@param owner string
+---@param block any
+---@return string
 local function block_markup(owner, block)
   if type(block) == "string" then
     return "<p>" .. text.xml(block) .. "</p>\n"

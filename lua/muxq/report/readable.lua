@@ -6,11 +6,16 @@ local text = require("muxq.text")
 
 local readable = {}
 
+---@param cell string
+---@return string
 local function unchanged(cell)
   return cell
 end
 
--- Row 0 holds the headings.
+---Row 0 holds the headings.
+---@param column muxq.report.Column
+---@param style table
+---@return string[]
 local function escaped_cells(column, style)
   local escaped = { [0] = style.text(column.heading) }
   for i, cell in ipairs(column.cells) do
@@ -20,6 +25,10 @@ local function escaped_cells(column, style)
   return escaped
 end
 
+---@param column muxq.report.Column
+---@param escaped string[]
+---@param least_width number
+---@return number
 local function pad(column, escaped, least_width)
   local width = least_width
   for i = 0, #escaped do
@@ -36,6 +45,10 @@ local function pad(column, escaped, least_width)
   return width
 end
 
+---@param grid table[]
+---@param i integer|string
+---@param style table
+---@return string
 local function joined(grid, i, style)
   local parts = {}
   for j, escaped in ipairs(grid) do
@@ -45,7 +58,11 @@ local function joined(grid, i, style)
   return line:match("^.*[^ ]") or ""
 end
 
--- Adds the heading, a rule and the rows to `lines`.
+---Adds the heading, a rule and the rows to `lines`.
+---@param lines string[]
+---@param source muxq.report.Table
+---@param columns muxq.report.Column[]
+---@param style table
 local function add_aligned(lines, source, columns, style)
   local grid = {}
   for j, column in ipairs(columns) do
@@ -62,6 +79,8 @@ local function add_aligned(lines, source, columns, style)
   end
 end
 
+---@param width number
+---@return string
 local function dashes(width)
   return ("-"):rep(width)
 end
@@ -80,6 +99,8 @@ function readable.text(source)
   return table.concat(lines, "\n") .. "\n"
 end
 
+---@param cell string
+---@return string
 local function markdown_text(cell)
   local escaped = cell:gsub("[\\`*[%]<>|~&$#!@:]", "\\%0"):gsub("www%.", "www\\.")
   -- An underscore between letters or digits never marks emphasis.
@@ -127,6 +148,8 @@ local LATEX_COMMANDS = {
   ["*"] = "{*}",
 }
 
+---@param cell string
+---@return string
 local function latex_text(cell)
   local escaped = cell:gsub('[\\^~<>|"`[*#$%%&_{}]', function(character)
     return LATEX_COMMANDS[character] or "\\" .. character
@@ -136,6 +159,8 @@ local function latex_text(cell)
   end))
 end
 
+---@param cell string
+---@return string
 local function latex_number(cell)
   local mantissa, exponent = cell:match("^(.*)e(.*)$")
   if mantissa then
@@ -165,11 +190,17 @@ function readable.latex(source)
   return "\\begin{table}\n\\centering\n\\caption{" .. caption .. "}\n" .. tabular .. "\\end{table}\n"
 end
 
+---@param cell string
+---@return string
 local function html_number(cell)
   local signed = cell:gsub("%f[-]%-", "−"):gsub("Inf", "∞")
   return (signed:gsub("e%+?([^%d]*)0*(%d+)$", "×10<sup>%1%2</sup>"))
 end
 
+---@param columns muxq.report.Column[]
+---@param tag string
+---@param i? integer
+---@return string
 local function html_row(columns, tag, i)
   local parts = {}
   for j, column in ipairs(columns) do

@@ -55,6 +55,9 @@ local LAW_STATISTICS = {
   { "max", "max" },
 }
 
+---@param result any
+---@param method string
+---@return boolean
 local function has(result, method)
   local found, value = pcall(function()
     return result[method]
@@ -62,7 +65,15 @@ local function has(result, method)
   return found and type(value) == "function"
 end
 
--- The values that a method gives; or, if muxq refuses it, nothing and a row that says so.
+---The values that a method gives; or, if muxq refuses it, nothing and a row that says so.
+---@param list table[]
+---@param name string
+---@param result any
+---@param method string
+---@param ... any
+---@return any
+---@return number?
+---@return number?
 local function attempt(list, name, result, method, ...)
   local solved, value, low, high = pcall(result[method], result, ...)
   check.time()
@@ -77,6 +88,12 @@ local function attempt(list, name, result, method, ...)
   return nil
 end
 
+---@param list table[]
+---@param name string
+---@param unit? string
+---@param result any
+---@param method string
+---@param ... any
 local function add_number(list, name, unit, result, method, ...)
   local value, low, high = attempt(list, name, result, method, ...)
   if value ~= nil then
@@ -84,13 +101,21 @@ local function add_number(list, name, unit, result, method, ...)
   end
 end
 
+---@param list table[]
+---@param law? muxq.Law
+---@param statistics table[]
+---@param prefix string
+---@param unit? string
 local function add_statistics(list, law, statistics, prefix, unit)
   for _, statistic in ipairs(statistics) do
     add_number(list, prefix .. statistic[1], unit, law, statistic[2], statistic[3])
   end
 end
 
--- A result in real units says so. Else slotted models have an occupancy and a delay, and streams of cells a wait.
+---A result in real units says so. Else slotted models have an occupancy and a delay, and streams of cells a wait.
+---@param result any
+---@param law string
+---@return string
 local function unit_of(result, law)
   local slotted, is_size = has(result, "occupancy") and has(result, "delay"), law == "sizes" or law == "occupancy"
   if has(result, "units") then
@@ -101,6 +126,8 @@ local function unit_of(result, law)
   return slotted and "slots" or has(result, "wait") and "cells" or "s"
 end
 
+---@param list table[]
+---@param result any
 local function add_numbers(list, result)
   for _, number in ipairs(NUMBERS) do
     -- A trunk's rate is that of a class.
@@ -110,6 +137,8 @@ local function add_numbers(list, result)
   end
 end
 
+---@param list table[]
+---@param result muxq.Trunk|muxq.TrunkSimulation
 local function add_classes(list, result)
   for _, class in ipairs(result:classes()) do
     local name = type(class) == "string" and class or string.format("class %d", class)
@@ -120,7 +149,9 @@ local function add_classes(list, result)
   end
 end
 
--- The first and last batches of a transient.
+---The first and last batches of a transient.
+---@param list table[]
+---@param result muxq.BatchTransient
 local function add_steps(list, result)
   local last = result:steps()
   for _, step in ipairs(last > 1 and { 1, last } or { 1 }) do
@@ -132,6 +163,8 @@ local function add_steps(list, result)
   end
 end
 
+---@param list table[]
+---@param result any
 local function add_model(list, result)
   if type(result) == "userdata" and has(result, "steps") then
     add_steps(list, result)
@@ -153,6 +186,8 @@ local function add_model(list, result)
   end
 end
 
+---@param result any
+---@return table[]
 local function measures(result)
   local list = {}
   if core.is_law(result) then
@@ -163,6 +198,8 @@ local function measures(result)
   return list
 end
 
+---@param list table[]
+---@return string[]
 local function columns_of(list)
   local columns = {}
   for _, name in ipairs({ "measure", "value", "low", "high", "unit", "failure", "reason" }) do

@@ -27,10 +27,16 @@ local ETHERNET = { shortest = 64, preamble = 8, gap = 12 }
 ---@field shared? "open"|"closed" how to count the time in which other classes are open too
 ---@field resolution? number the longest step of the model, in seconds
 
+---@param mask number
+---@param bit integer
+---@return boolean
 local function has_bit(mask, bit)
   return math.floor(mask / 2 ^ bit) % 2 == 1
 end
 
+---@param owner string
+---@param classes any
+---@return number
 local function mask_of(owner, classes)
   local mask = 0
   for _, class in ipairs(check.list(owner, "open", classes)) do
@@ -39,6 +45,10 @@ local function mask_of(owner, classes)
   return mask
 end
 
+---@param owner string
+---@param place string
+---@param entry muxq.GateEntry
+---@return table
 local function read_entry(owner, place, entry)
   owner = owner .. ": " .. place
   check.options(owner, entry, { "duration", "open", "mask" })
@@ -53,6 +63,9 @@ local function read_entry(owner, place, entry)
   }
 end
 
+---@param owner string
+---@param options muxq.GateOptions
+---@return muxq.schedule.List
 local function read_list(owner, options)
   if (options.entries == nil) == (options.taprio == nil) then
     check.fail("invalid", "%s needs either entries or taprio; give one of the two", owner)
@@ -66,6 +79,10 @@ local function read_list(owner, options)
   return list
 end
 
+---@param owner string
+---@param options muxq.GateOptions
+---@param list muxq.schedule.List
+---@return number
 local function read_cycle(owner, options, list)
   if list.cycle and options.cycle ~= nil then
     check.refuse(owner, "cycle", options.cycle, "left out when the taprio text has a cycle-time")
@@ -77,6 +94,11 @@ local function read_cycle(owner, options, list)
   return (grid.option(owner, options, "cycle", grid.SECONDS, list.cycle or total))
 end
 
+---@param owner string
+---@param entry table
+---@param class integer
+---@param shared string|false
+---@return boolean
 local function is_open(owner, entry, class, shared)
   if not has_bit(entry.mask, class) or entry.mask == 2 ^ class then
     return entry.mask == 2 ^ class
@@ -88,7 +110,11 @@ local function is_open(owner, entry, class, shared)
   return shared == "open"
 end
 
--- The stretches in which the gate stays open. A short cycle cuts the list off, and a long one holds its last entry.
+---The stretches in which the gate stays open. A short cycle cuts the list off, and a long one holds its last entry.
+---@param list muxq.schedule.List
+---@param cycle number
+---@param opens function
+---@return table[]
 local function windows_of(list, cycle, opens)
   local windows, time, current = {}, 0, nil
   for i, entry in ipairs(list) do
@@ -111,6 +137,11 @@ local function windows_of(list, cycle, opens)
   return windows
 end
 
+---@param owner string
+---@param options muxq.GateOptions
+---@return table[]
+---@return number
+---@return number?
 local function read_windows(owner, options)
   local list = read_list(owner, options)
   local class = check.integer(owner, "class", options.class, CLASSES)
@@ -126,7 +157,10 @@ local function read_windows(owner, options)
   return windows, cycle, list.max_sdu and list.max_sdu[class + 1]
 end
 
--- The payload is the frame less its header, a VLAN tag and its checksum.
+---The payload is the frame less its header, a VLAN tag and its checksum.
+---@param owner string
+---@param packet number
+---@param max_sdu? number
 local function check_size(owner, packet, max_sdu)
   if max_sdu and max_sdu > 0 and packet - 22 > max_sdu then
     check.refuse(owner, "packet", packet, ("small enough for the class's max-sdu of %d"):format(max_sdu))

@@ -51,6 +51,8 @@ function grid.floor(ratio)
   return math.floor(ratio + TOLERANCE)
 end
 
+---@param ratio number
+---@return integer
 local function ceiling(ratio)
   return math.max(1, math.ceil(ratio - TOLERANCE))
 end
@@ -66,7 +68,11 @@ function grid.option(owner, options, name, bounds, default)
   return options[name] == nil and default or check.number(owner, name, options[name], bounds) + 0.0
 end
 
--- Where it can be, a step is a whole fraction of the timetable's own slot, so that the two line up.
+---Where it can be, a step is a whole fraction of the timetable's own slot, so that the two line up.
+---@param owner string
+---@param timetable muxq.schedule.Timetable
+---@param resolution? number
+---@return integer
 local function count_steps(owner, timetable, resolution)
   local slots = ceiling(timetable.cycle / timetable.spacing)
   if resolution == nil then
@@ -82,6 +88,9 @@ local function count_steps(owner, timetable, resolution)
   return math.floor(steps)
 end
 
+---@param owner string
+---@param timetable muxq.schedule.Timetable
+---@return integer
 local function count_packets(owner, timetable)
   local packets = 0.0
   for _, run in ipairs(timetable.runs) do
@@ -94,7 +103,9 @@ local function count_packets(owner, timetable)
   return math.floor(packets)
 end
 
--- Takes a step at a time, since one may hold very many transmissions.
+---Takes a step at a time, since one may hold very many transmissions.
+---@param laid muxq.schedule.Grid
+---@param run muxq.schedule.Run
 local function add_run(laid, run)
   local spacing, placed = laid.timetable.spacing, 0
   while placed < run.count do
@@ -111,7 +122,11 @@ local function add_run(laid, run)
   end
 end
 
--- The greatest total of so many steps in a row, with each step counted as at most `cap`.
+---The greatest total of so many steps in a row, with each step counted as at most `cap`.
+---@param pattern integer[]
+---@param steps integer
+---@param cap integer
+---@return integer
 local function busiest(pattern, steps, cap)
   local most, inside = 0, 0
   for i = 0, #pattern + steps - 1 do

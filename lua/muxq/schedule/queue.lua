@@ -32,30 +32,45 @@ local OWNER = "schedule:queue"
 ---@field units fun(self: muxq.ScheduleQueue): { time: string, size: string }
 local methods = {}
 
--- A delay of d steps runs from the start of the arrival's step to the start of the step that sends it.
+---A delay of d steps runs from the start of the arrival's step to the start of the step that sends it.
+---@param laid muxq.schedule.Grid
+---@param steps muxq.Law
+---@param transmission number
+---@return muxq.Law
 local function in_seconds(laid, steps, transmission)
   return (steps:scale(laid.step, laid.lag + transmission))
 end
 
+---@param state table
+---@return muxq.Law
 function methods.wait(state)
   return (in_seconds(state.laid, state.whole:delay(), 0))
 end
 
+---@param state table
+---@return muxq.Law
 function methods.delay(state)
   return (in_seconds(state.laid, state.whole:delay(), state.laid.timetable.duration))
 end
 
+---@param state table
+---@return muxq.Law
 function methods.batch_delay(state)
   return (in_seconds(state.laid, state.whole:batch_delay(), state.laid.timetable.duration))
 end
 
+---@param state table
+---@return muxq.Law
 function methods.occupancy(state)
   local packets = state.whole:occupancy() + state.laid.in_flight
   return ((state.places and packets:clamp(0, state.places) or packets):scale(state.laid.timetable.packet))
 end
 
--- The model frees a packet's place as its step begins, so for losses the places of those in flight are kept back. A
--- buffer too small for that is shared equally by the waiting packets and each of the steps that overlap.
+---The model frees a packet's place as its step begins, so for losses the places of those in flight are kept back. A
+---buffer too small for that is shared equally by the waiting packets and each of the steps that overlap.
+---@param state table
+---@param method string
+---@return muxq.Slotted|muxq.MarkovQueue
 local function reduced(state, method)
   if state.places and not state.reduced then
     local laid = state.laid
@@ -76,18 +91,25 @@ for _, method in ipairs({ "loss", "batch_loss", "carried_load" }) do
   end
 end
 
+---@param state table
+---@return number
 function methods.load(state)
   return (state.whole:load())
 end
 
+---@param state table
+---@return number
 function methods.error(state)
   return (state.whole:error())
 end
 
+---@param state table
+---@return number
 function methods.rounding(state)
   return state.laid.rounding
 end
 
+---@return table
 function methods.units()
   return { time = "s", size = "bytes" }
 end
@@ -98,6 +120,8 @@ local Queue = object.class("muxq.ScheduleQueue", methods, function(state)
   return ("%s queue: load %s, buffer %s"):format(timetable.name, number.brief(state.whole:load()), buffer)
 end)
 
+---@param burst any
+---@return muxq.Law
 local function read_burst(burst)
   if type(burst) == "number" then
     return (dist.deterministic(check.integer(OWNER, "burst", burst, { min = 1, limit = 1e9 })))
@@ -108,6 +132,9 @@ local function read_burst(burst)
   return burst
 end
 
+---@param laid muxq.schedule.Grid
+---@param traffic muxq.ScheduleTraffic
+---@return muxq.Law
 local function poisson_arrivals(laid, traffic)
   local capacity = laid.packets / laid.timetable.cycle
   local load = traffic.load ~= nil and check.number(OWNER, "load", traffic.load, check.POSITIVE)
@@ -120,6 +147,9 @@ local function poisson_arrivals(laid, traffic)
   return (dist.poisson_batches({ rate = load * laid.packets / #laid.pattern / burst:mean(), size = burst }))
 end
 
+---@param laid muxq.schedule.Grid
+---@param traffic muxq.ScheduleTraffic
+---@return muxq.Law|muxq.Law[]|muxq.Process
 local function read_arrivals(laid, traffic)
   local given = 0
   for _, name in ipairs({ "packet_rate", "load", "arrivals" }) do

@@ -10,6 +10,8 @@ taprio.MAX_ENTRIES = 20000
 local MAX_BYTES = 1000000
 local NANOSECOND = 1e-9
 
+---@param words string
+---@return table
 local function set_of(words)
   local set = {}
   for word in words:gmatch("%S+") do
@@ -29,8 +31,10 @@ local LISTS = set_of("map queues fp")
 ---@field cycle? number
 ---@field max_sdu? integer[]
 
--- The words of each command, with their lines. A backslash continues a command; a comment ends it. The "#" before a
--- command that is continued is the prompt of the manual page's examples.
+---The words of each command, with their lines. A backslash continues a command; a comment ends it. The "#" before a
+---command that is continued is the prompt of the manual page's examples.
+---@param text string
+---@return table[][]
 local function commands_of(text)
   local commands, continued, line_number = {}, false, 0
   for line in (text:gsub("^\239\187\191", ""):gsub("\r\n?", "\n") .. "\n"):gmatch("([^\n]*)\n") do
@@ -48,7 +52,9 @@ local function commands_of(text)
   return commands
 end
 
--- The position of the first word that belongs to the schedule.
+---The position of the first word that belongs to the schedule.
+---@param words table[]
+---@return number
 local function start_of(words)
   for i, word in ipairs(words) do
     if word.text == "taprio" then
@@ -63,16 +69,23 @@ end
 local Reader = {}
 Reader.__index = Reader
 
+---@param message string
+---@param ... any
 function Reader:fail(message, ...)
   local word = self.words[math.min(self.at, #self.words)]
   check.fail("input", "%s: taprio line %d: %s", self.owner, word.line, message:format(...))
 end
 
+---@return string
 function Reader:peek()
   return self.words[self.at + 1] and self.words[self.at + 1].text or ""
 end
 
--- The next word, as `convert` reads it.
+---The next word, as `convert` reads it.
+---@param name string
+---@param wanted string
+---@param convert fun(word: string): any
+---@return any
 function Reader:take(name, wanted, convert)
   local word = self:peek()
   local value = word ~= "" and convert(word)
@@ -84,12 +97,17 @@ function Reader:take(name, wanted, convert)
   return value or self:fail("%s is %s, but it must be %s", name, check.describe(word), wanted)
 end
 
+---@param keyword string
 function Reader:expect(keyword)
   self:take("the next word", keyword, function(word)
     return word == keyword
   end)
 end
 
+---@param word string
+---@param base number
+---@param most number
+---@return number?
 local function digits(word, base, most)
   local value = 0
   for digit in word:gmatch(".") do
@@ -102,21 +120,28 @@ local function digits(word, base, most)
   return word ~= "" and value <= most and math.floor(value) or nil
 end
 
+---@param word string
+---@return number?
 local function decimal(word)
   return digits(word, 10, 1e15)
 end
 
+---@param word string
+---@return number?
 local function mask(word)
   return digits(word:gsub("^0[xX]", ""), 16, 0xffff)
 end
 
--- As tc reads it: hexadecimal after 0x, and octal after a leading 0.
+---As tc reads it: hexadecimal after 0x, and octal after a leading 0.
+---@param word string
+---@return number|false|nil
 local function interval(word)
   local base = word:find("^0[xX]") and 16 or word:find("^0") and 8 or 10
   local value = digits(word:gsub("^0[xX]", ""), base, 0xffffffff)
   return value ~= 0 and value
 end
 
+---@param labelled boolean
 function Reader:entry(labelled)
   local entry = { place = "taprio line " .. self.words[self.at].line }
   self:take("the command", "S", function(word)
@@ -136,6 +161,7 @@ function Reader:entry(labelled)
   end
 end
 
+---@param begun any
 function Reader:refuse_second_schedule(begun)
   if begun then
     self:fail("a second schedule starts here; pass only one")
@@ -169,6 +195,7 @@ Reader.handlers = {
   end,
 }
 
+---@param word string
 function Reader:parameter(word)
   if self.handlers[word] then
     self.handlers[word](self)

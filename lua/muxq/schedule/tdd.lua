@@ -26,6 +26,9 @@ local COMMON_PERIOD = 20
 ---@field packet number bytes
 ---@field resolution? number the longest step of the model, in seconds
 
+---@param owner string
+---@param pattern any
+---@return string
 local function read_letters(owner, pattern)
   local parts = type(pattern) == "table" and check.list(owner, "pattern", pattern) or { pattern }
   for i = 1, math.max(#parts, 1) do
@@ -36,6 +39,9 @@ local function read_letters(owner, pattern)
   return table.concat(parts)
 end
 
+---@param owner string
+---@param letters string
+---@param slots_per_ms number
 local function check_period(owner, letters, slots_per_ms)
   if COMMON_PERIOD * slots_per_ms % #letters ~= 0 then
     local message = "%s: pattern has %d slots and lasts %s ms, but it must divide %d ms; check it and the numerology"
@@ -43,6 +49,10 @@ local function check_period(owner, letters, slots_per_ms)
   end
 end
 
+---@param owner string
+---@param special muxq.SpecialSlot
+---@param direction string
+---@return integer
 local function symbols_of(owner, special, direction)
   owner = owner .. ": special"
   check.options(owner, special, { "downlink", "guard", "uplink" })
@@ -54,7 +64,12 @@ local function symbols_of(owner, special, direction)
   return special[direction]
 end
 
--- The direction's symbols in each special slot.
+---The direction's symbols in each special slot.
+---@param owner string
+---@param special any
+---@param count integer
+---@param direction string
+---@return integer[]
 local function read_specials(owner, special, count, direction)
   local listed = type(special) == "table" and rawget(special, 1) ~= nil and check.list(owner, "special", special)
   if (count > 0) ~= (special ~= nil) or (listed and #listed ~= count) then
@@ -68,7 +83,11 @@ local function read_specials(owner, special, count, direction)
   return symbols
 end
 
--- The direction's symbols in each slot.
+---The direction's symbols in each slot.
+---@param owner string
+---@param options muxq.TddOptions
+---@param slots_per_ms number
+---@return integer[]
 local function read_symbols(owner, options, slots_per_ms)
   local letters, symbols = read_letters(owner, options.pattern), {}
   check_period(owner, letters, slots_per_ms)

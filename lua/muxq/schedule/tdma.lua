@@ -17,6 +17,12 @@ local MAX_SLOTS = 100000
 ---@field cycle? number seconds in a frame, if there is more to it than the slots
 ---@field resolution? number the longest step of the model, in seconds
 
+---@param owner string
+---@param options muxq.TdmaOptions
+---@param slot number
+---@param slots integer
+---@param packets number
+---@return muxq.schedule.Run[]
 local function read_runs(owner, options, slot, slots, packets)
   local runs, seen = {}, {}
   for i, index in ipairs(check.list(owner, "owned", options.owned)) do

@@ -17,6 +17,7 @@ local answer = {}
 local Answer = { __name = "muxq.Answer" }
 Answer.__index = Answer
 
+---@return string
 function Answer:__tostring()
   return self.explanation
 end
@@ -27,11 +28,18 @@ function answer.is(value)
   return getmetatable(value) == Answer
 end
 
+---@param probe? muxq.size.Probe
+---@param i integer
+---@return boolean
 local function is_missed(probe, i)
   return probe ~= nil and probe.shortfalls ~= nil and probe.shortfalls[i] > 0
 end
 
--- The requirement that a probe misses by most, relative to its limit, of those not missed at another.
+---The requirement that a probe misses by most, relative to its limit, of those not missed at another.
+---@param question muxq.size.Question
+---@param probe? muxq.size.Probe
+---@param unless_at? muxq.size.Probe
+---@return integer?
 local function most_missed(question, probe, unless_at)
   local worst, worst_ratio = nil, -1
   for i, requirement in ipairs(question.requirements) do
@@ -45,10 +53,17 @@ local function most_missed(question, probe, unless_at)
   return worst
 end
 
+---@param question muxq.size.Question
+---@param requirement muxq.Requirement
+---@return string?
 local function unit_of(question, requirement)
   return requirement.timed and question.slot_seconds and "s" or requirement.unit
 end
 
+---@param question muxq.size.Question
+---@param edge muxq.size.Probe
+---@param failing? muxq.size.Probe
+---@return muxq.Rows
 local function requirement_rows(question, edge, failing)
   local list = {}
   for i, requirement in ipairs(question.requirements) do
@@ -65,16 +80,26 @@ local function requirement_rows(question, edge, failing)
   return rows.wrap(list, { "requirement", "value", "relation", "limit", "unit", "met", "binds" })
 end
 
--- What stops the search from going past its edge.
+---What stops the search from going past its edge.
+---@param question muxq.size.Question
+---@param outcome muxq.size.Outcome
+---@return string
 local function bound_by(question, outcome)
   local missed = most_missed(question, outcome.beyond, outcome.edge)
   return missed and question.requirements[missed].name or outcome.beyond and "stability" or "range"
 end
 
+---@param question muxq.size.Question
+---@param probe muxq.size.Probe
+---@return string
 local function at(question, probe)
   return question.name .. " = " .. number.brief(probe.value, 7)
 end
 
+---@param question muxq.size.Question
+---@param outcome muxq.size.Outcome
+---@param missed? integer
+---@return string
 local function why_not(question, outcome, missed)
   local edge, axis = outcome.edge, question.axis
   local from, to = number.brief(axis.value(axis.first)), number.brief(axis.value(axis.last))

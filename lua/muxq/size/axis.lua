@@ -17,6 +17,9 @@ local axis = {}
 local DEFAULT_TOLERANCE = 1e-6
 local MOST_STEPS = 2 ^ 52
 
+---@param count integer
+---@param value function
+---@return muxq.size.Axis
 local function discrete(count, value)
   return {
     first = 1,
@@ -31,6 +34,10 @@ local function discrete(count, value)
   }
 end
 
+---@param from number
+---@param to number
+---@param tolerance number
+---@return muxq.size.Axis
 local function continuous(from, to, tolerance)
   -- A relative tolerance alone would never end a search whose answer is 0.
   local least_gap = from <= 0 and (to / 2 - from / 2) * 1e-30 or 0
@@ -49,6 +56,11 @@ local function continuous(from, to, tolerance)
   }
 end
 
+---@param owner string
+---@param from number
+---@param to number
+---@param step number
+---@return muxq.size.Axis
 local function stepped(owner, from, to, step)
   local steps = range.steps(from, to, step)
   if steps > MOST_STEPS then
@@ -60,6 +72,9 @@ local function stepped(owner, from, to, step)
   end)
 end
 
+---@param owner string
+---@param values any
+---@return muxq.size.Axis
 local function listed(owner, values)
   for i = 1, math.max(#check.list(owner, "values", values), 1) do
     check.number(owner, string.format("values[%d]", i), values[i], { above = values[i - 1] })
@@ -69,6 +84,10 @@ local function listed(owner, values)
   end)
 end
 
+---@param owner string
+---@param options muxq.SizeOptions
+---@param name string
+---@param others string[]
 local function check_exclusive(owner, options, name, others)
   for _, other in ipairs(options[name] ~= nil and others or {}) do
     if options[other] ~= nil then

@@ -16,6 +16,7 @@ local requirement = {}
 local Requirement = { __name = "muxq.Requirement" }
 Requirement.__index = Requirement
 
+---@return string
 function Requirement:__tostring()
   local unit = self.unit and " " .. self.unit or ""
   return text.line(string.format("%s %s %s%s", self.name, self.relation, number.brief(self.limit), unit))
@@ -24,11 +25,20 @@ end
 local LAWS = { "occupancy", "occupancy_at_arrival", "wait", "delay", "batch_delay" }
 local TIMED = { wait = true, delay = true, batch_delay = true }
 
+---@param name string
+---@param limit number
+---@param measure function
+---@param timed? boolean
+---@return muxq.Requirement
 local function at_most(name, limit, measure, timed)
   local fields = { name = name, limit = limit, relation = "at most", measure = measure, timed = timed }
   return setmetatable(fields, Requirement)
 end
 
+---@param model any
+---@param method string
+---@param ... any
+---@return any
 local function ask(model, method, ...)
   local indexable = type(model) == "userdata" or type(model) == "table"
   if not indexable or type(model[method]) ~= "function" then
@@ -37,10 +47,15 @@ local function ask(model, method, ...)
   return model[method](model, ...)
 end
 
+---@param model any
+---@param method string
+---@return muxq.Law
 local function ask_law(model, method)
   return (check.law("size", ("the result of the model's %s()"):format(method), (ask(model, method))))
 end
 
+---@param method string
+---@return function
 local function loss_of(method)
   return function(limit, ...)
     check.no_more("size." .. method, ...)

@@ -24,10 +24,15 @@ local search = {}
 ---@field beyond? muxq.size.Probe its neighbour, which fails; absent at the end of the axis
 ---@field exhausted? boolean nothing on the axis meets the requirements that fail at `edge`
 
+---@param probe? muxq.size.Probe
+---@return boolean
 local function is_undecided(probe)
   return probe ~= nil and probe.failure ~= nil and probe.failure ~= "unstable"
 end
 
+---@param probe muxq.size.Probe
+---@param chosen any[]
+---@return boolean
 local function meets(probe, chosen)
   for i in pairs(probe.shortfalls and chosen or {}) do
     if probe.shortfalls[i] > 0 then
@@ -37,7 +42,10 @@ local function meets(probe, chosen)
   return probe.shortfalls ~= nil
 end
 
--- The requirements that a probe meets, or those that it misses.
+---The requirements that a probe meets, or those that it misses.
+---@param probe muxq.size.Probe
+---@param met boolean
+---@return boolean[]
 local function those(probe, met)
   local chosen = {}
   for i, shortfall in ipairs(probe.shortfalls) do
@@ -46,7 +54,10 @@ local function those(probe, met)
   return chosen
 end
 
--- Whether some requirement that `probe` misses is missed by clearly more at `other`.
+---Whether some requirement that `probe` misses is missed by clearly more at `other`.
+---@param other? muxq.size.Probe
+---@param probe muxq.size.Probe
+---@return boolean
 local function is_worse_at(other, probe)
   for i in pairs(other and other.shortfalls and those(probe, false) or {}) do
     if other.shortfalls[i] > probe.shortfalls[i] * (1 + 1e-6) then
@@ -56,7 +67,13 @@ local function is_worse_at(other, probe)
   return false
 end
 
--- Neighbouring probes of which the higher is the first `is_past`; no higher one if the axis ends first.
+---Neighbouring probes of which the higher is the first `is_past`; no higher one if the axis ends first.
+---@param axis muxq.size.Axis
+---@param probe_at function
+---@param low muxq.size.Probe
+---@param is_past function
+---@return muxq.size.Probe
+---@return muxq.size.Probe?
 local function bracket(axis, probe_at, low, is_past)
   local high
   while true do
@@ -78,6 +95,11 @@ local function bracket(axis, probe_at, low, is_past)
   end
 end
 
+---@param axis muxq.size.Axis
+---@param probe_at function
+---@param start muxq.size.Probe
+---@param chosen any[]
+---@return muxq.size.Outcome
 local function first_meeting(axis, probe_at, start, chosen)
   local low, high = bracket(axis, probe_at, start, function(probe, below)
     return meets(probe, chosen) or (probe.failure ~= nil and below.failure == nil)
@@ -88,7 +110,12 @@ local function first_meeting(axis, probe_at, start, chosen)
   return { edge = high or low, beyond = high and low, exhausted = not high }
 end
 
--- A refused start does not show which way each requirement pulls. If no stride meets them all, the far end does.
+---A refused start does not show which way each requirement pulls. If no stride meets them all, the far end does.
+---@param axis muxq.size.Axis
+---@param probe_at function
+---@param start muxq.size.Probe
+---@param all muxq.Requirement[]
+---@return muxq.size.Outcome
 local function least_from_refused(axis, probe_at, start, all)
   local first_solved
   local outcome = first_meeting(axis, function(position)
@@ -116,6 +143,10 @@ function search.least(axis, probe_at, requirements)
   return least_from_refused(axis, probe_at, start, requirements)
 end
 
+---@param axis muxq.size.Axis
+---@param probe_at function
+---@param start muxq.size.Probe
+---@return muxq.size.Outcome
 local function last_meeting(axis, probe_at, start)
   if start.shortfalls then
     local chosen = those(start, true)

@@ -12,10 +12,15 @@ local chernoff = {}
 -- Nearer to full load the bound is useless, and s - g cancels.
 local HEAVIEST = 1 - 1e-6
 
+---@param x number
+---@return number
 local function expm1(x)
   return x < 1e-4 and x * (1 + x / 2 * (1 + x / 3)) or math.exp(x) - 1
 end
 
+---@param queues table[]
+---@param slope number
+---@return number
 local function exponent(queues, slope)
   local total = 0
   for _, queue in ipairs(queues) do
@@ -24,11 +29,17 @@ local function exponent(queues, slope)
   return total
 end
 
+---@param low number
+---@param high number
+---@return number
 local function midpoint(low, high)
   return (low + high) / 2
 end
 
--- The greatest slope s with g(s) < s, from below.
+---The greatest slope s with g(s) < s, from below.
+---@param queues table[]
+---@param longest number
+---@return number
 local function steepest(queues, longest)
   local function is_below_root(slope)
     return exponent(queues, slope) < slope

@@ -34,7 +34,10 @@ local CLASS_OPTIONS = { "name", "sources", "packet", "overhead", "stream_rate", 
 ---@field load fun(self: muxq.StreamMix): number
 local methods = {}
 
--- Classes that are alike share one queue, which keeps the bound tighter.
+---Classes that are alike share one queue, which keeps the bound tighter.
+---@param queues table[]
+---@param class muxq.streams.Stream
+---@return table
 local function queue_for(queues, class)
   for _, queue in ipairs(queues) do
     if queue.unit == class.unit and queue.cells == class.cells then
@@ -45,6 +48,9 @@ local function queue_for(queues, class)
   return queues[#queues]
 end
 
+---@param state table
+---@param index integer
+---@param options muxq.StreamClass
 local function add_class(state, index, options)
   local owner = ("%s: class %d"):format(OWNER, index)
   check.options(owner, options, CLASS_OPTIONS)
@@ -61,6 +67,10 @@ local function add_class(state, index, options)
   end
 end
 
+---@param state table
+---@param method string
+---@param class? integer|string
+---@return table?
 local function queue_of(state, method, class)
   if class ~= nil and not state.classes[class] then
     check.refuse(method, "class", class, ("a class's name, or a number from 1 to %d"):format(#state.classes))
@@ -68,7 +78,10 @@ local function queue_of(state, method, class)
   return state.classes[class]
 end
 
--- A packet finds all the streams of the other queues, and all but its own in its own queue.
+---A packet finds all the streams of the other queues, and all but its own in its own queue.
+---@param state table
+---@param own? table
+---@return muxq.Law
 local function split_bound(state, own)
   local terms = {}
   for i, queue in ipairs(state.queues) do
@@ -79,6 +92,9 @@ local function split_bound(state, own)
   return (sum.of(OWNER, terms))
 end
 
+---@param state table
+---@param own? table
+---@return muxq.Law
 local function wait_bound(state, own)
   local key = own or "any"
   if not state.waits[key] then
@@ -90,16 +106,25 @@ local function wait_bound(state, own)
   return state.waits[key]
 end
 
+---@param state table
+---@param class? integer|string
+---@return muxq.Law
 function methods.wait_bound(state, class)
   return (wait_bound(state, queue_of(state, "wait_bound", class)))
 end
 
+---@param state table
+---@param class? integer|string
+---@return muxq.Law
 function methods.delay_bound(state, class)
   local queue = queue_of(state, "delay_bound", class)
   return (wait_bound(state, queue):scale(1, queue and queue.unit or state.longest))
 end
 
--- The work that a packet finds, the part already sent of the packet on the line, and the packet itself.
+---The work that a packet finds, the part already sent of the packet on the line, and the packet itself.
+---@param state table
+---@param probability number
+---@return integer
 function methods.buffer_bound(state, probability)
   check.number("buffer_bound", "the probability", probability, check.PROBABILITY)
   local seconds = 0
@@ -112,6 +137,8 @@ function methods.buffer_bound(state, probability)
   return math.ceil(stream.snap(seconds * state.rate / 8))
 end
 
+---@param state table
+---@return number
 function methods.load(state)
   return state.load
 end

@@ -19,7 +19,11 @@ local UNDERFLOW = 1e-300
 ---@field stages muxq.Law
 ---@field copies integer
 
--- Adds in a balanced tree, so that long laws meet only near its root.
+---Adds in a balanced tree, so that long laws meet only near its root.
+---@param laws muxq.Law[]
+---@param first integer
+---@param last integer
+---@return muxq.Law
 local function total(laws, first, last)
   if first == last then
     return laws[first]
@@ -28,7 +32,10 @@ local function total(laws, first, last)
   return total(laws, first, middle) + total(laws, middle + 1, last)
 end
 
--- Groups of terms whose packet times differ by rounding at most.
+---Groups of terms whose packet times differ by rounding at most.
+---@param owner string
+---@param terms muxq.streams.Term[]
+---@return muxq.streams.Term[][]
 local function grouped(owner, terms)
   local groups = {}
   for _, term in ipairs(terms) do
@@ -45,6 +52,8 @@ local function grouped(owner, terms)
   return groups
 end
 
+---@param group muxq.streams.Term[]
+---@return muxq.Law
 local function wait_of(group)
   local laws = {}
   for i, term in ipairs(group) do
@@ -53,7 +62,10 @@ local function wait_of(group)
   return (core.cbr_wait(total(laws, 1, #laws)):scale(group.unit))
 end
 
--- The law of ceil(wait / step). Each mass is a difference of whichever of cdf and tail is the smaller.
+---The law of ceil(wait / step). Each mass is a difference of whichever of cdf and tail is the smaller.
+---@param wait muxq.Law
+---@param step number
+---@return muxq.Law
 local function rounded_up(wait, step)
   local masses, below, above, k = {}, 0, 1, 0
   while above > UNDERFLOW do
@@ -66,6 +78,10 @@ local function rounded_up(wait, step)
   return (dist.weights(masses))
 end
 
+---@param groups table[]
+---@param waits muxq.Law[]
+---@return muxq.Law
+---@return number
 local function on_grid(groups, waits)
   local rounding = 0
   for i, wait in ipairs(waits) do

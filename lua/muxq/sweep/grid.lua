@@ -22,6 +22,8 @@ local grid = {}
 ---The columns that mark a refused point.
 grid.MARKS = { failure = true, reason = true }
 
+---@param option string
+---@param lists any
 local function check_names(option, lists)
   if type(lists) ~= "table" or next(lists) == nil then
     check.refuse("sweep", option, lists, "a table that names a list, as in { load = { 0.5, 0.9 } }")
@@ -35,6 +37,9 @@ local function check_names(option, lists)
   end
 end
 
+---@param parameters muxq.sweep.Parameter[]
+---@param option string
+---@param lists any
 local function add_axis(parameters, option, lists)
   check_names(option, lists)
   local axis = #parameters > 0 and parameters[#parameters].axis + 1 or 1
@@ -44,6 +49,9 @@ local function add_axis(parameters, option, lists)
   end
 end
 
+---@param axes any
+---@param zip any
+---@return muxq.sweep.Parameter[]
 local function parameters_of(axes, zip)
   local parameters = {}
   if (axes == nil) == (zip == nil) then
@@ -114,8 +122,11 @@ function grid.new(axes, zip)
   return grid.of(parameters)
 end
 
--- A table that starts with its last parameter and, through the fields set to nil, has room for the rest and a result.
--- Growing it later would cost more than all else that a sweep does for a point.
+---A table that starts with its last parameter and, through the fields set to nil, has room for the rest and a result.
+---Growing it later would cost more than all else that a sweep does for a point.
+---@param parameter muxq.sweep.Parameter
+---@param fields integer
+---@return function
 local function starter(parameter, fields)
   local name, values, count = parameter.name, parameter.values, #parameter.values
   if fields <= 2 then

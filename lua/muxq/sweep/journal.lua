@@ -31,10 +31,16 @@ local NO_SUCH_FILE = 2
 ---@field size integer bytes in all
 ---@field unterminated boolean the last record is whole but for its newline
 
+---@param path string
+---@param line integer
+---@param message string
+---@param ... any
 local function fail_at(path, line, message, ...)
   check.fail("input", "%s:%d: %s", path, line, message:format(...))
 end
 
+---@param parameter muxq.sweep.Parameter
+---@return string
 local function parameter_line(parameter)
   local values = { parameter.name, parameter.axis }
   for i, value in ipairs(parameter.values) do
@@ -48,6 +54,8 @@ local function parameter_line(parameter)
   return record.format("parameter", values)
 end
 
+---@param plan muxq.sweep.Plan
+---@return string
 local function header(plan)
   local parameters = plan.grid.parameters
   local lines = { SIGNATURE .. VERSION }
@@ -107,7 +115,11 @@ end
 
 -- Reading
 
--- A large file of another kind is not read past its first bytes.
+---A large file of another kind is not read past its first bytes.
+---@param path string
+---@return string?
+---@return string?
+---@return number?
 local function read_file(path)
   local handle, message, code = io.open(path, "rb")
   if not handle then
@@ -125,7 +137,10 @@ local function read_file(path)
   return (start or "") .. (rest or "")
 end
 
--- The next line that is not blank, and whether a newline ended it.
+---The next line that is not blank, and whether a newline ended it.
+---@param reader table
+---@return string?
+---@return boolean?
 local function next_line(reader)
   while reader.position <= #reader.content do
     local start = reader.position
@@ -140,6 +155,7 @@ local function next_line(reader)
   return nil
 end
 
+---@param reader table
 local function read_signature(reader)
   local version = (next_line(reader) or ""):match("^" .. SIGNATURE .. "(%d+)$")
   if not version then
@@ -149,6 +165,10 @@ local function read_signature(reader)
   end
 end
 
+---@param value any
+---@param least number
+---@param greatest number
+---@return boolean
 local function is_between(value, least, greatest)
   return type(value) == "number" and number.is_whole(value) and value >= least and value <= greatest
 end
@@ -165,6 +185,9 @@ local HEADER_RECORDS = {
   end,
 }
 
+---@param reader table
+---@param expected string
+---@return any[]
 local function read_header_record(reader, expected)
   local line = next_line(reader)
   local kind, values = record.parse(line or "")
@@ -175,6 +198,8 @@ local function read_header_record(reader, expected)
   return values
 end
 
+---@param reader table
+---@return muxq.sweep.Plan
 local function read_plan(reader)
   read_signature(reader)
   local sweep, parameters = read_header_record(reader, "sweep"), {}
@@ -190,6 +215,10 @@ local function read_plan(reader)
   return { grid = grid.of(parameters), seed = sweep[2], tag = sweep[3], shard = sweep[4], shards = sweep[5] }
 end
 
+---@param plan muxq.sweep.Plan
+---@param line string
+---@return number?
+---@return table?
 local function parse_row(plan, line)
   local kind, values = record.parse(line)
   if kind ~= "row" or #values % 2 == 0 or not is_between(values[1], 1, plan.grid.size) then
@@ -205,6 +234,9 @@ local function parse_row(plan, line)
   return (values[1] - plan.shard) % plan.shards == 0 and values[1] or nil, results
 end
 
+---@param path string
+---@param content string
+---@return muxq.sweep.Contents
 local function parse(path, content)
   local reader =
     { path = path, content = content, position = content:sub(1, 3) == BYTE_ORDER_MARK and 4 or 1, line = 0 }
@@ -270,6 +302,10 @@ function Journal:close()
   end
 end
 
+---@param path string
+---@param mode string
+---@param results table<integer, table>
+---@return muxq.sweep.Journal
 local function open(path, mode, results)
   local handle, message = io.open(path, mode)
   if not handle then
@@ -284,6 +320,9 @@ local function open(path, mode, results)
   return opened
 end
 
+---@param path string
+---@param found muxq.sweep.Plan
+---@param plan muxq.sweep.Plan
 local function check_same_run(path, found, plan)
   local difference, line = journal.difference(found, plan)
   if difference then
@@ -294,7 +333,10 @@ local function check_same_run(path, found, plan)
   end
 end
 
--- Lua cannot shorten a file, so a torn line is blanked and written over. No whole record is ever touched.
+---Lua cannot shorten a file, so a torn line is blanked and written over. No whole record is ever touched.
+---@param path string
+---@param contents muxq.sweep.Contents
+---@return muxq.sweep.Journal
 local function resume(path, contents)
   local opened = open(path, "r+b", contents.results)
   opened.handle:seek("set", contents.length)

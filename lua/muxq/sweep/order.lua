@@ -7,11 +7,17 @@ local order = {}
 
 local RANKS, UNORDERED = { number = 1, string = 2, boolean = 3 }, 4
 
+---@param value any
+---@return number
 local function rank(value)
   return value == value and RANKS[type(value)] or UNORDERED
 end
 
--- Whether a comes before b; nil where neither comes first.
+---Whether a comes before b; nil where neither comes first.
+---@param a any
+---@param b any
+---@param descending boolean
+---@return boolean?
 local function precedes(a, b, descending)
   if rank(a) ~= rank(b) then
     return rank(a) < rank(b)
@@ -52,7 +58,11 @@ end
 
 local MISSING, NOT_A_NUMBER = {}, {}
 
--- Walks a tree of tables, one level a column, to the node for this row's values.
+---Walks a tree of tables, one level a column, to the node for this row's values.
+---@param node table
+---@param row muxq.Row
+---@param names string[]
+---@return table
 local function node_for(node, row, names)
   for _, name in ipairs(names) do
     local value = row[name]

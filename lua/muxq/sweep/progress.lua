@@ -22,6 +22,9 @@ function progress.duration(seconds)
   return string.format("%d h %02d min", math.floor(whole / 3600), math.floor(whole / 60) % 60)
 end
 
+---@param done integer
+---@param total integer
+---@param seconds_left number
 local function show(done, total, seconds_left)
   local percent, left = math.floor(100 * done / total), progress.duration(seconds_left)
   io.stderr:write(string.format("\rsweep: %d of %d points (%d%%), %s left\27[K", done, total, percent, left))

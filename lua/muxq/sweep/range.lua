@@ -29,12 +29,19 @@ function range.cleaner(size)
   end
 end
 
+---@param owner string
+---@param count number
 local function check_count(owner, count)
   if count > range.MOST_POINTS then
     check.fail("limit", "%s: %s values are more than the limit of %d", owner, number.brief(count), range.MOST_POINTS)
   end
 end
 
+---@param from number
+---@param to number
+---@param step number
+---@param count number
+---@return number[]
 local function spaced(from, to, step, count)
   local clean, values = range.cleaner(math.max(math.abs(from), math.abs(to))), { number.tidy(from) }
   for i = 1, count - 1 do
@@ -44,6 +51,13 @@ local function spaced(from, to, step, count)
   return values
 end
 
+---@param owner string
+---@param from any
+---@param to any
+---@param bounds? muxq.Bounds
+---@param ... any
+---@return number
+---@return number
 local function check_ends(owner, from, to, bounds, ...)
   check.no_more(owner, ...)
   from, to = check.number(owner, "from", from, bounds) + 0.0, check.number(owner, "to", to, bounds) + 0.0
@@ -80,6 +94,9 @@ function range.stepped(from, to, step, ...)
   return spaced(from, to, step, count)
 end
 
+---@param owner string
+---@param count any
+---@return integer
 local function checked_count(owner, count)
   check_count(owner, check.integer(owner, "count", count, { min = 2 }))
   return count

@@ -8,6 +8,8 @@ local record = {}
 ---The types of value that a record can hold.
 record.STORABLE = { number = true, string = true, boolean = true }
 
+---@param body string
+---@return string
 local function checksum(body)
   local sum, byte = 0, string.byte
   for i = 1, #body do
@@ -16,14 +18,20 @@ local function checksum(body)
   return string.format("%08x", sum)
 end
 
+---@param character string
+---@return string
 local function escape(character)
   return string.format("%%%02X", character:byte())
 end
 
+---@param code string
+---@return string
 local function unescape(code)
   return string.char(tonumber(code, 16))
 end
 
+---@param value any
+---@return string
 local function encode(value)
   if type(value) == "string" then
     return '"' .. value:gsub('[%z\1-\31\127"%%]', escape) .. '"'
@@ -31,6 +39,8 @@ local function encode(value)
   return type(value) == "number" and number.exact(value) or tostring(value)
 end
 
+---@param field string
+---@return any
 local function decode(field)
   local quoted = field:match('^"([^"]*)"$')
   if quoted then

@@ -18,12 +18,16 @@ local rows = {}
 local Rows = { __name = "muxq.Rows" }
 Rows.__index = Rows
 
+---@return string
 function Rows:__tostring()
   local refused = #self:failed()
   local marked = refused > 0 and string.format(" (%d refused)", refused) or ""
   return string.format("%s%s: %s", text.counted(#self, "row"), marked, text.line(table.concat(self.columns, ", ")))
 end
 
+---@param source table
+---@param target? table
+---@return table
 local function copy(source, target)
   target = target or {}
   for key, value in pairs(source) do
@@ -63,7 +67,10 @@ function rows.ordered(leading, names)
   return columns
 end
 
--- Rows are plain tables, so a script may have put anything among them.
+---Rows are plain tables, so a script may have put anything among them.
+---@param owner string
+---@param list muxq.Rows|table[]
+---@return muxq.Rows|table[]
 local function check_tables(owner, list)
   for position, row in ipairs(list) do
     if type(row) ~= "table" then
@@ -73,6 +80,10 @@ local function check_tables(owner, list)
   return list
 end
 
+---@param owner string
+---@param position integer
+---@param row muxq.Row
+---@param names table
 local function note_names(owner, position, row, names)
   for name in pairs(row) do
     if type(name) ~= "string" then
@@ -143,6 +154,10 @@ function rows.check_columns(owner, self, option, names)
   return names
 end
 
+---@param method string
+---@param self any
+---@param ... any
+---@return string
 local function enter(method, self, ...)
   local owner = "rows:" .. method
   if getmetatable(self) ~= Rows then
@@ -153,6 +168,10 @@ local function enter(method, self, ...)
   return owner
 end
 
+---@param owner string
+---@param self muxq.Rows
+---@param condition any
+---@return function
 local function predicate(owner, self, condition)
   if type(condition) ~= "table" then
     return check.callable(owner, "condition", condition)
@@ -170,6 +189,9 @@ local function predicate(owner, self, condition)
   end
 end
 
+---@param self muxq.Rows
+---@param accepts function
+---@return muxq.Rows
 local function matching(self, accepts)
   local kept = {}
   for _, row in ipairs(self) do
@@ -338,10 +360,18 @@ function Rows:group(names, ...)
   return groups
 end
 
+---@param row muxq.Row
+---@param column string
+---@return string
 local function pivot_name(row, column)
   return column .. "=" .. text.of(row[column])
 end
 
+---@param owner string
+---@param group muxq.Group
+---@param column string
+---@param value string
+---@return table
 local function pivot_row(owner, group, column, value)
   local pivoted, filled = copy(group.key), {}
   for _, row in ipairs(group.rows) do
