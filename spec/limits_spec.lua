@@ -118,6 +118,7 @@ local checks = {
   ["operations for a direct"] = "csrc/model/markov MQ_MAX_DESCENT",
   ["levels that a direct"] = "csrc/model/markov/descent.c MAX_LEVELS",
   ["operations for an iterated"] = "csrc/model/markov MAX_REPETITION",
+  ["levels of a direct"] = "csrc/model/markov MAX_LEVELS",
   ["`scales`"] = option(fit, "scales", repeated(1)),
   ["slots in a scale"] = function(size)
     fit({ scales = { size } })
@@ -184,6 +185,7 @@ local checks = {
   end,
   ["the number of a chosen"] = read_with("size_column"),
   ["lines of title"] = "csrc/trace MAX_TITLE_LINES",
+  ["bytes of those titles"] = "csrc/trace MAX_SEARCHED_BYTES",
   ["characters in a `filter`"] = read_with("filter", function(size)
     return ("x"):rep(size)
   end),
