@@ -118,7 +118,6 @@ local checks = {
   ["operations for a direct"] = "csrc/model/markov MQ_MAX_DESCENT",
   ["levels that a direct"] = "csrc/model/markov/descent.c MAX_LEVELS",
   ["operations for an iterated"] = "csrc/model/markov MAX_REPETITION",
-  ["levels of a direct"] = "csrc/model/markov MAX_LEVELS",
   ["`scales`"] = option(fit, "scales", repeated(1)),
   ["slots in a scale"] = function(size)
     fit({ scales = { size } })
