@@ -270,6 +270,22 @@ describe("muxq.batch", function()
     close(mean + rate * packet, muxq.slotted({ pattern = { service }, arrivals = sizes }):occupancy():mean())
   end)
 
+  it("lets a rare long step change the remainder that the short ones keep", function()
+    local function same(options)
+      local unlimited = muxq.batch(options):occupancy()
+      options.buffer = 400000
+      local finite = muxq.batch(options):occupancy()
+      for level = 1, 4 do
+        close(finite:pmf(level), unlimited:pmf(level))
+      end
+      return unlimited
+    end
+    same({ interarrival = dist.weights({ [1] = 1, [734] = 0.003 }), size = dist.deterministic(3) })
+    local sizes = dist.weights({ [0] = 1, [735] = 0.001 })
+    local expected = same({ interarrival = dist.deterministic(1), size = sizes, servers = 2 })
+    close(expected:pmf(2), muxq.slotted({ pattern = { 2 }, arrivals = sizes }):occupancy():pmf(2))
+  end)
+
   it("keeps within error() where a nearly constant size nearly fills the gap", function()
     local queue = muxq.batch({
       interarrival = dist.deterministic(1000),

@@ -65,12 +65,28 @@ static mq_status tilt_moves(mq_task *task, mq_walk walk, mq_ladder *ladder, move
 typedef struct {
   double *heights;
   double returning; /* the share that was estimated */
+  bool mixed;       /* the estimate would be the same from any depth */
 } closure;
+
+/* From afar, a walk overshoots by j with a chance in proportion to that of a height of j or more.
+ * One that is still on a lattice does not, though it may do alike from two depths. */
+static bool is_mixed(const closure *c, const double *overshoots, size_t count) {
+  long double mean = 0, tail = 0;
+  for (size_t j = 0; j < count; j++) mean += (long double)(j + 1) * c->heights[j];
+  double total = mq_sum(overshoots, count);
+  for (size_t j = count; j-- > 0;) {
+    tail += c->heights[j];
+    double error = c->returning * fabs(overshoots[j] / total - (double)(tail / mean));
+    if (!(error <= SETTLED * c->heights[j] + 1e-290)) return false;
+  }
+  return true;
+}
 
 static void close_heights(const mq_exits *exits, size_t count, closure *c) {
   c->returning = (double)exits->down_chance.top;
   memcpy(c->heights, exits->up.top, count * sizeof(double));
   mq_axpy(c->heights, c->returning / mq_sum(exits->up.bottom, count), exits->up.bottom, count);
+  c->mixed = is_mixed(c, exits->up.bottom, count);
 }
 
 /* The closed heights for an interval of `levels` levels, and for one of twice as many. */
@@ -98,6 +114,7 @@ static mq_status estimate(mq_task *task, const moves *m, size_t levels, closure 
 /* In an interval narrower than a step, agreement counts only if the estimated share has changed. */
 static bool agree(const closure *pair, size_t count, size_t levels) {
   const double *a = pair[0].heights, *b = pair[1].heights;
+  if (!pair[1].mixed) return false;
   if (levels < count && pair[1].returning > 0.99 * pair[0].returning) return false;
   for (size_t j = 0; j < count; j++) {
     if (!(fabs(a[j] - b[j]) <= SETTLED * b[j] + 1e-290)) return false;
@@ -117,7 +134,8 @@ mq_status mq_ladder_heights(mq_task *task, mq_walk walk, double decay, mq_ladder
   moves m = {NULL, NULL, 0, 0};
   if (isfinite(decay)) MQ_TRY(tilt_moves(task, walk, ladder, &m));
   if (m.up_count == 0) return MQ_OK;
-  closure pair[] = {{mq_vector(task, m.up_count), 0}, {mq_vector(task, m.up_count), 0}};
+  closure pair[] = {{.heights = mq_vector(task, m.up_count)},
+                    {.heights = mq_vector(task, m.up_count)}};
   if (!pair[0].heights || !pair[1].heights) return mq_failure(task);
   for (size_t levels = (m.up_count / 27 / MQ_EXITS_BLOCK + 1) * MQ_EXITS_BLOCK;; levels *= 3) {
     double width = (double)(1000 + m.up_count + mq_min_size(m.down_count, levels + m.up_count));

@@ -23,10 +23,12 @@ static mq_span without_lump(mq_span table, double max) {
   return table;
 }
 
-/* Rounding of the inputs shifts the drift, and that tells once for each step across `levels`. */
+/* Rounding of the inputs shifts the drift, and that tells once for each step across `levels`.
+ * Each level rounds too, until the tail is a plain series. */
 static double rounding_error(mq_task *task, const mq_batch_model *m, double levels) {
   double mean = fmax(mq_law_mean(task, m->size), m->servers * mq_law_mean(task, m->gap));
-  return 1e-13 + 5e-16 * levels * fmin(1, 2 * mean / mq_batch_step_variance(task, m));
+  return 1e-13 + DBL_EPSILON * fmin(levels, 1e5) +
+         5e-16 * levels * fmin(1, 2 * mean / mq_batch_step_variance(task, m));
 }
 
 /* Keeps every grain-th entry. One at `beyond` or further stands for all values that large. */
