@@ -267,4 +267,14 @@ describe("the modulated queue", function()
       support.close(expected, muxq.slotted({ arrivals = process, buffer = buffer }):loss())
     end
   end)
+
+  it("does not take a tail near a lattice for a plain geometric one", function()
+    for _, share in ipairs({ 0.05, 0.088, 0.12, 0.155 }) do
+      local law = dist.weights({ [0] = 1 - share, [4] = share, [5] = 1e-20 })
+      local process = markov.modulated({ transitions = { { 1 } }, arrivals = { law } })
+      local expected = muxq.slotted({ pattern = "110", arrivals = law }):occupancy()
+      local level = expected:tail_quantile(1e-28)
+      close(expected:tail(level), muxq.slotted({ pattern = "110", arrivals = process }):occupancy():tail(level))
+    end
+  end)
 end)

@@ -39,6 +39,7 @@ typedef struct {
   size_t live;     /* the levels below this have been scaled to nothing */
   double *earlier; /* the flow when it was last compared */
   size_t looked;
+  double seen_decay; /* over the window that ended then, if it is still to be confirmed */
   mq_pool *pool;
   mq_backlog *backlog;
 } ascent;
@@ -147,12 +148,15 @@ static double uniform_decay(ascent *up, size_t level) {
   return alike ? -log(ratio) / (double)window : 0;
 }
 
-/* Ends the law in a series if the flow has been geometric for a whole number of periods. */
+/* Ends the law in a series if the flow has been geometric over a long window, and is so again over
+ * one period: near a coarser lattice, only some windows are. */
 static mq_status try_series(mq_task *task, ascent *up, size_t level) {
   size_t period = up->phases->lattice;
-  if (level % period != 0 || level < mq_next_look(up->looked) + 3) return MQ_OK;
-  double decay = uniform_decay(up, level);
-  if (decay == 0) return MQ_OK;
+  double decay = up->seen_decay;
+  if (level % period != 0 || (decay == 0 && level < mq_next_look(up->looked) + 3)) return MQ_OK;
+  double latest = uniform_decay(up, level);
+  up->seen_decay = decay == 0 ? latest : 0;
+  if (decay == 0 || !(fabs(latest - decay) < 1e-11)) return MQ_OK;
   /* A ratio near 1 holds too few digits of its logarithm. */
   double exact = decay < 0.03 ? mq_decay_rate(task, up->system) : decay;
   if (!(fabs(exact - decay) < 1e-11)) return task->status;
