@@ -16,6 +16,7 @@ typedef struct {
   long double p, q;
   double factor, base, slope; /* P(k + 1) / P(k) = factor (base + slope k) / (k + 1) */
   double mode;
+  double rounded_off; /* from the factor, relative to it */
 } counting_law;
 
 enum { MAX_TERMS = 4000, FILL_BLOCK = 256 };
@@ -101,7 +102,8 @@ static double counting_excess(mq_task *task, mq_law *law, double k) {
   return excess < 0 ? 0 : excess; /* only where one of the two terms has underflowed */
 }
 
-/* Each block starts afresh from its largest term, so that errors do not build up. */
+/* Each block starts afresh from its largest term, so that errors do not build up. The factor's
+ * rounding is the same in every step and would shift the mean, so it is put back. */
 static void counting_fill(mq_task *task, mq_law *law, int64_t first, size_t count, double *out) {
   const counting_law *c = (counting_law *)law;
   for (size_t low = 0; low < count; low += FILL_BLOCK) {
@@ -112,6 +114,8 @@ static void counting_fill(mq_task *task, mq_law *law, int64_t first, size_t coun
     if (out[peak] == 0) continue;
     for (size_t i = peak; i < high; i++) out[i + 1] = out[i] * ratio(c, origin + (double)i);
     for (size_t i = peak; i-- > low;) out[i] = out[i + 1] * (1 / ratio(c, origin + (double)i));
+    for (size_t i = low; i <= high; i++)
+      out[i] += out[i] * c->rounded_off * ((double)i - (double)peak);
   }
 }
 
@@ -161,6 +165,11 @@ static mq_law *make(mq_task *task, const char *name, counting_law model, double 
   return &c->law;
 }
 
+static void set_factor(counting_law *model, long double factor) {
+  model->factor = (double)factor;
+  model->rounded_off = (double)(factor / model->factor - 1);
+}
+
 static bool negligible(long double x) { return x < 1e-305L; }
 
 mq_law *mq_law_poisson(mq_task *task, double mean) {
@@ -174,7 +183,7 @@ mq_law *mq_law_binomial(mq_task *task, double trials, long double success, long 
   if (trials == 0 || negligible(p)) return mq_law_constant(task, 0);
   if (negligible(q)) return mq_law_constant(task, trials);
   counting_law model = {.family = BINOMIAL, .count = trials, .p = p, .q = q, .base = trials};
-  model.factor = (double)(p / q);
+  set_factor(&model, p / q);
   model.slope = -1;
   return make(task, "binomial", model, (double)(trials * p), (double)(trials * p * q));
 }
@@ -185,7 +194,7 @@ mq_law *mq_law_negative_binomial(mq_task *task, double successes, long double su
   long double mean = successes * q / p;
   if (negligible(mean)) return mq_law_constant(task, 0);
   counting_law model = {.family = NEGATIVE_BINOMIAL, .count = successes, .p = p, .q = q};
-  model.factor = (double)q;
+  set_factor(&model, q);
   model.base = successes;
   model.slope = 1;
   const char *name = successes == 1 ? "geometric" : "negative binomial";
