@@ -163,6 +163,13 @@ def _near_lattice(rng, mean):
     return weights({rng.randint(0, int(3 * mean) + 8): rare(rng), **entries})
 
 
+def _far_value(rng, mean):
+    """A lattice law, and a rare value further off than a solver's first look."""
+    grain = rng.randint(1, 3)
+    entries = {grain * k: w for k, w in _two_values(rng, mean / grain).items() if w > 0}
+    return weights({int(mean) + rng.randint(130, 400): min(rare(rng), rounded(mean / 1000)), **entries})
+
+
 def _random_mixture(rng, mean):
     weight = rng.choice([1, 0.1, rare(rng)])
     return mixture([(1, random_law(rng, mean)), (weight, random_law(rng, mean * rng.choice([0.2, 1, 3])))])
@@ -192,6 +199,7 @@ _FAMILIES = (
     lambda rng, mean: negative_binomial(mean, rounded(math.sqrt((1 + log_uniform(rng, 0.05, 4)) / mean))),
     lambda rng, mean: weights({k: w for k, w in _two_values(rng, mean).items() if w > 0}),
     _near_lattice,
+    _far_value,
     _random_mixture,
     _random_lattice,
     _random_binomial,
