@@ -91,6 +91,13 @@ describe("muxq in a host", function()
         muxq.within(0.02, muxq.within, 1000, job)
       end, "muxq.within")
     end
+    support.raises("limit", function()
+      muxq.within(0.02, function()
+        for _ = 1, 1e7 do
+          muxq.batch({ interarrival = muxq.dist.poisson(2), size = muxq.dist.poisson(1), buffer = 9 })
+        end
+      end)
+    end)
     assert.same({ 2, 0.5 }, { muxq.within(1, math.modf, 2.5) })
     local failure = {}
     assert.equal(failure, select(2, pcall(muxq.within, 1, error, failure)))

@@ -68,6 +68,8 @@ mq_task *mq_call_begin(mq_call *call, lua_State *L) {
   mq_task_begin(&call->task, allocator);
   call->task.poll = poll_host;
   call->L = L;
+  /* Under a deadline a run of short calls must end too, so the first report of work polls. */
+  if (lua_checkstack(L, 1) && isfinite(deadline(L))) call->task.work = INFINITY;
   enter_float_mode(call);
   return &call->task;
 }

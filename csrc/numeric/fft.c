@@ -2,7 +2,6 @@
 
 #include <fftw3.h>
 #include <pthread.h>
-#include <stdlib.h>
 
 enum { MAX_LOG_LENGTH = 27 };
 
@@ -35,14 +34,6 @@ size_t mq_fft_length(size_t count) {
   return length;
 }
 
-/* FFTW aborts when it runs out of memory, so see first that its tables and buffers fit. */
-static bool has_room(size_t length) {
-  void *volatile probe = malloc(4 * length * sizeof(double) + ((size_t)1 << 20));
-  bool found = probe != NULL;
-  free(probe);
-  return found;
-}
-
 static plan_pair plans_for(double *sample, size_t length) {
   plan_pair *pair = &cache.plans[__builtin_ctzll(length)];
   fftw_complex *spectrum = (fftw_complex *)sample;
@@ -60,7 +51,9 @@ static plan_pair plans_for(double *sample, size_t length) {
 
 mq_status mq_fft_convolve(mq_task *task, double *a, double *b, size_t length) {
   plan_pair pair = {NULL, NULL};
-  if (length <= (size_t)1 << MAX_LOG_LENGTH && has_room(length)) pair = plans_for(a, length);
+  size_t tables = 4 * length * sizeof(double) + ((size_t)1 << 20);
+  if (length <= (size_t)1 << MAX_LOG_LENGTH && mq_system_has_room(tables))
+    pair = plans_for(a, length);
   if (!pair.forward || !pair.backward) {
     return mq_fail(task, MQ_LIMIT, "not enough memory for a transform of %zu points", length);
   }

@@ -62,3 +62,10 @@ void mq_pool_clear(mq_pool *pool) {
   pool->newest = NULL;
   mq_pool_rewind(&detached, 0);
 }
+
+bool mq_system_has_room(size_t bytes) {
+  void *volatile probe = malloc(bytes);
+  bool found = probe != NULL;
+  free(probe);
+  return found;
+}

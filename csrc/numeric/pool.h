@@ -2,6 +2,7 @@
 #ifndef MQ_POOL_H
 #define MQ_POOL_H
 
+#include <stdbool.h>
 #include <stddef.h>
 
 /* Has the contract of Lua's allocation function, so the host's allocator fits. */
@@ -32,5 +33,8 @@ void mq_pool_rewind(mq_pool *pool, mq_mark mark);
 
 /* The pool itself may lie in one of its blocks. */
 void mq_pool_clear(mq_pool *pool);
+
+/* Ask before calling a library that aborts or hangs when it runs out of memory. */
+bool mq_system_has_room(size_t bytes);
 
 #endif

@@ -18,4 +18,9 @@ jobs[#jobs + 1] = function()
   return #svg .. svg:sub(-400)
 end
 
+jobs[#jobs + 1] = function()
+  local sources = muxq.markov.on_off({ sources = 300, t01 = 0.1, t10 = 0.2 }) -- enough states for LAPACK
+  return exact(sources:index_of_dispersion())
+end
+
 return jobs

@@ -3,11 +3,13 @@
 #include <lapacke.h>
 
 #include "numeric/kernels.h"
+#include "numeric/pool.h"
 
 /* From this size on the matrix outgrows the cache, and LAPACK's blocks pay. */
 enum { BLOCKED_FROM = 256, BLOCK = MQ_VISITS_SPACE - 2 };
 
 static const double FOR_EVER = 1e100;
+static const size_t BLAS_BUFFERS = (size_t)300 << 20; /* OpenBLAS retries for ever to map them */
 
 static double outflow_of(const double *moves, const double *leaving, size_t states, size_t k) {
   return leaving[k] + mq_sum(moves + k * states + k + 1, states - k - 1);
@@ -60,8 +62,9 @@ static bool invert_factors(double *factors, double *space, size_t states) {
 }
 
 bool mq_expected_visits(double *moves, double *leaving, size_t states) {
-  bool ends = states < BLOCKED_FROM ? invert_directly(moves, leaving, states)
-                                    : factorise(moves, leaving, states) &&
-                                          invert_factors(moves, leaving + states, states);
+  bool blocked = states >= BLOCKED_FROM && mq_system_has_room(BLAS_BUFFERS);
+  bool ends =
+      blocked ? factorise(moves, leaving, states) && invert_factors(moves, leaving + states, states)
+              : invert_directly(moves, leaving, states);
   return ends && mq_sum(moves, states * states) < FOR_EVER;
 }
