@@ -23,7 +23,7 @@ static void *allocate(void *context, void *block, size_t old_size, size_t new_si
     size_t number = ++memory->allocations;
     if (number >= memory->fail_from && number <= memory->fail_to) return NULL;
   }
-  memory->held += new_size - held;
+  memory->blocks += (size_t)(new_size > 0) - (size_t)(block != NULL);
   if (new_size > 0) return realloc(block, new_size);
   free(block);
   return NULL;
@@ -52,7 +52,7 @@ bool run_job(lua_State *L, int job, char *answer) {
 
 void close_state(lua_State *L, const ledger *memory) {
   lua_close(L);
-  expect(memory->held == 0, "%zu bytes leaked", memory->held);
+  expect(memory->blocks == 0, "%zu blocks leaked", memory->blocks);
 }
 
 void solve_all(const char *path, answers *found) {

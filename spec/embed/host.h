@@ -7,9 +7,10 @@
 #include <lua.h>
 #include <stdbool.h>
 
-/* Counts a state's memory, and refuses the allocations from number `fail_from` to `fail_to`. */
+/* Counts a state's blocks (LuaJIT misreports the size of a half-built closure), and refuses the
+ * allocations from number `fail_from` to `fail_to`. */
 typedef struct {
-  size_t held, allocations, fail_from, fail_to;
+  size_t blocks, allocations, fail_from, fail_to;
 } ledger;
 
 enum { MAX_JOBS = 32, ANSWER_SIZE = 512 };
@@ -31,7 +32,7 @@ bool load_jobs(lua_State *L, const char *path);
 /* Copies the job's answer, or its error. */
 bool run_job(lua_State *L, int job, char *answer);
 
-/* Closes the state, which must give back every byte. */
+/* Closes the state, which must give back every block. */
 void close_state(lua_State *L, const ledger *memory);
 
 /* The answers of all the jobs, in a new state. */

@@ -58,6 +58,8 @@ void without_memory(const char *path) {
   int descriptor = lowest_free_descriptor();
   ledger memory;
   lua_State *L = open_state(&memory);
+  /* Debian 12's LuaJIT itself crashes when an allocation fails in compiled code. */
+  expect(luaL_dostring(L, "if jit then jit.off() end") == 0, "the compiler stays on");
   expect(load_jobs(L, path), "the jobs do not load");
   for (int job = 0; job < expected.count; job++) {
     starve(L, &memory, &expected, job, 0);
