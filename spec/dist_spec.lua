@@ -214,6 +214,15 @@ describe("the algebra", function()
     close(1e-20, dist.mixture({ { 0.1, usual }, { 0.3, usual }, { 0.6, usual }, { 1e-20, usual + 1 } }):variance())
   end)
 
+  it("adds long lists of atoms to the promise, and knows where it cut them", function()
+    local listed = dist.weights(dist.geometric(100):scale(2):totable(1e-250))
+    local sum = listed + listed
+    close(dist.geometric(100):times(2):tail(7000), sum:tail(14000))
+    raises("inaccurate", function()
+      sum:tail_quantile(1e-100)
+    end)
+  end)
+
   it("refuses a quantile deeper than a sum was tabulated", function()
     raises("inaccurate", function()
       (dist.geometric(1000) + dist.geometric(900)):tail_quantile(1e-200)

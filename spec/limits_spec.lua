@@ -86,6 +86,7 @@ local checks = {
   ["`sample(n)`"] = method(law, "sample"),
   ["a seed"] = option(simulate, "seed"),
   ["values of `poisson_batches`"] = "csrc/dist MAX_OPERATIONS",
+  ["terms of one sum"] = "csrc/numeric MAX_TERMS_SUMMED",
   ["laws nested"] = "csrc/dist MQ_MAX_NESTED",
 
   ["`buffer` of a batch"] = option(batch, "buffer"),

@@ -69,10 +69,21 @@ static mq_law *add_points(mq_task *task, const mq_points *a, const mq_points *b)
   return sparse ? add_in_pairs(task, a, b) : add_on_lattice(task, a, b, grain);
 }
 
+/* Drops atoms that weigh at most `omitted` from each end. */
+static void trim(mq_points *points, double omitted) {
+  size_t low = 0, high = points->count - 1;
+  for (double mass = 0; (mass += points->weights[low]) <= omitted;) low++;
+  for (double mass = 0; (mass += points->weights[high]) <= omitted;) high--;
+  *points = (mq_points){points->values + low, points->weights + low, high - low + 1};
+}
+
 /* The atoms of an operand. Adds to *cut the mass that they miss. */
 static mq_status operand(mq_task *task, mq_law *law, mq_points *points, double *cut) {
   double depth = affordable_depth(task, law, -INFINITY, INFINITY);
   MQ_TRY(mq_law_points(task, law, depth, points));
+  if (depth == DEEP && (double)points->count > CHEAP_WIDTH / 5 && law->kind->points) {
+    trim(points, depth = SHALLOW);
+  }
   *cut += law->cut + depth;
   return MQ_OK;
 }

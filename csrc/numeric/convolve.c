@@ -11,11 +11,13 @@
 /* Measured in direct multiply-adds: the cost of all the tilted transforms for each entry, and of
  * one multiply-add by a sparse operand. */
 static const double TRANSFORM_COST = 6000, SPARSE_COST = 6;
+static const double MAX_TERMS_SUMMED = 1e12;
 
 /* The entries of the convolution that are wanted: out[0] is entry `first`. */
 typedef struct {
   double *out;
   ptrdiff_t first, count;
+  double *terms; /* so far, in all its parts; a transform counts as its cost */
 } target;
 
 static ptrdiff_t larger(ptrdiff_t a, ptrdiff_t b) { return a > b ? a : b; }
@@ -34,14 +36,21 @@ static void trim(mq_span *x, size_t other_count, target *to) {
 
 static void clip(target *to, size_t length) {
   ptrdiff_t start = larger(to->first, 0), end = smaller(to->first + to->count, (ptrdiff_t)length);
-  *to = start < end ? (target){to->out + (start - to->first), start, end - start}
-                    : (target){to->out, 0, 0};
+  *to = start < end ? (target){to->out + (start - to->first), start, end - start, to->terms}
+                    : (target){to->out, 0, 0, to->terms};
 }
 
 static double nonzeros(mq_span x) {
   size_t count = 0;
   for (size_t i = 0; i < x.count; i++) count += x.at[i] != 0;
   return (double)count;
+}
+
+static mq_status count_terms(mq_task *task, target to, double terms) {
+  *to.terms += terms;
+  if (*to.terms <= MAX_TERMS_SUMMED) return MQ_OK;
+  return mq_fail(task, MQ_LIMIT, "two wide laws take over %g terms to add; count in coarser units",
+                 MAX_TERMS_SUMMED);
 }
 
 static mq_status add_sparse(mq_task *task, target to, mq_span dense, mq_span sparse) {
@@ -87,6 +96,7 @@ static mq_status add_cheapest(mq_task *task, target to, mq_span a, mq_span b, bo
   double sparse_a = SPARSE_COST * nonzeros(a) * (double)b.count;
   double sparse_b = SPARSE_COST * nonzeros(b) * (double)a.count;
   *done = true;
+  MQ_TRY(count_terms(task, to, fmin(fmin(direct, transform), fmin(sparse_a, sparse_b))));
   if (fmin(sparse_a, sparse_b) < fmin(direct, transform)) {
     return sparse_a < sparse_b ? add_sparse(task, to, b, a) : add_sparse(task, to, a, b);
   }
@@ -110,7 +120,8 @@ static mq_status add(mq_task *task, target to, mq_span a, mq_span b) {
 
 mq_status mq_convolve_range(mq_task *task, double *out, size_t first, size_t count, mq_span a,
                             mq_span b) {
-  return add(task, (target){out, (ptrdiff_t)first, (ptrdiff_t)count}, a, b);
+  double terms = 0;
+  return add(task, (target){out, (ptrdiff_t)first, (ptrdiff_t)count, &terms}, a, b);
 }
 
 mq_status mq_convolve(mq_task *task, double *out, mq_span a, mq_span b) {
