@@ -8,6 +8,15 @@ local traffic = require("spec.bench.traffic")
 local workloads = require("spec.bench.workloads")
 
 local THREADS_GOAL = 1.7
+local COLUMNS = "workload size time peak time_10x peak_10x baseline baseline_peak ratio goal verdict"
+local LABELS = {
+  time = "ms",
+  peak = "MB",
+  time_10x = "ms at 10x",
+  peak_10x = "MB at 10x",
+  baseline = "baseline ms",
+  baseline_peak = "baseline MB",
+}
 
 local function peak_kilobytes()
   return tonumber(support.read("/proc/self/status"):match("VmHWM:%s*(%d+)"))
@@ -16,7 +25,8 @@ end
 -- The peak is that of the first run; the time is the best of those that fit in two seconds.
 local function measure(workload, scale, files)
   local input = workload.prepare and workload.prepare(scale, files)
-  local best, spent, peak, answer = math.huge, 0, nil, nil
+  local best, spent, peak = math.huge, 0, nil
+  local answer
   repeat
     collectgarbage()
     local start = now()
@@ -88,23 +98,15 @@ if arg[1] == "--measure" then
 end
 
 local rows = main()
-io.write(muxq.report.markdown(rows, {
-  columns = {
-    "workload",
-    "size",
-    "time",
-    "peak",
-    "time_10x",
-    "peak_10x",
-    "baseline",
-    "baseline_peak",
-    "ratio",
-    "goal",
-    "verdict",
-  },
-  units = { time = "ms", time_10x = "ms", baseline = "ms", peak = "MB", peak_10x = "MB", baseline_peak = "MB" },
-  digits = 3,
-}))
+local columns, labels = {}, {}
+for name in COLUMNS:gmatch("%S+") do
+  local used = false
+  for _, row in ipairs(rows) do
+    used = used or row[name] ~= nil
+  end
+  columns[#columns + 1], labels[name] = used and name or nil, used and LABELS[name] or nil
+end
+io.write(muxq.report.markdown(rows, { columns = columns, labels = labels, digits = 3 }))
 for _, row in ipairs(rows) do
   if row.verdict and row.verdict ~= "ok" then
     os.exit(1)

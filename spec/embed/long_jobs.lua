@@ -8,9 +8,8 @@ return {
     muxq.batch({ interarrival = law, size = law, buffer = 2e7 })
   end,
   function()
-    muxq
-      .slotted({ pattern = { 30 }, buffer = 1e4, arrivals = muxq.markov.on_off({ sources = 100, t01 = 0.01, t10 = 0.025 }) })
-      :loss()
+    local sources = muxq.markov.on_off({ sources = 100, t01 = 0.01, t10 = 0.025 })
+    muxq.slotted({ pattern = { 30 }, buffer = 1e4, arrivals = sources }):loss()
   end,
   function()
     local classes = { { length = dist.exponential(100), rate = 1 } }

@@ -105,15 +105,16 @@ describe("the rock #system", function()
       local port = 20000 + tonumber((support.run("echo $$"))) % 10000
       support.write(folder .. "/nginx/nginx.conf", (configuration:gsub("8080", port)))
       support.write(folder .. "/nginx/admit.lua", support.read("examples/nginx/admit.lua"))
-      local start = 'LUA_PATH="$LUA_PATH;ROOT/usr/share/lua/5.1/?.lua" LD_LIBRARY_PATH="$(echo ROOT/usr/lib/*-gnu):$(echo ROOT/lib/*-gnu)" '
+      local start = 'LUA_PATH="$LUA_PATH;ROOT/usr/share/lua/5.1/?.lua" '
+        .. 'LD_LIBRARY_PATH="$(echo ROOT/usr/lib/*-gnu):$(echo ROOT/lib/*-gnu)" '
         .. 'timeout 60 ROOT/usr/sbin/nginx -e stderr -p "$PWD" -c nginx.conf </dev/null >log 2>&1 &'
       succeeds("/nginx", with_rock("made", "{ " .. start:gsub("ROOT", root) .. " }"))
       finally(function()
         shell("/nginx", "kill $(cat nginx.pid)")
       end)
       local function ask(query)
-        local curl =
-          "curl -s --noproxy '*' --retry 5 --retry-connrefused -w '%%{http_code}' 'http://127.0.0.1:%d/admit?%s' || cat log"
+        local curl = "curl -s --noproxy '*' --retry 5 --retry-connrefused "
+          .. "-w '%%{http_code}' 'http://127.0.0.1:%d/admit?%s' || cat log"
         return succeeds("/nginx", curl:format(port, "packet=200&period=0.02&delay=5e-4&" .. query))
       end
       local capacity = succeeds(
