@@ -3,7 +3,7 @@
 local muxq = require("muxq")
 local dist, sweep = muxq.dist, muxq.sweep
 
-local REPEATS = 5
+local REPEATS = 9
 
 local function batch_loss(load)
   local gaps = dist.negative_binomial({ mean = 4 / load, cv = 1.5 })
