@@ -3,9 +3,9 @@
 #include <math.h>
 
 #include "bind/call.h"
+#include "bind/law_algebra.h"
 #include "bind/module.h"
 #include "bind/object.h"
-#include "dist/algebra.h"
 
 enum { MAX_SAMPLES = 50000000 };
 
@@ -25,7 +25,7 @@ mq_law *mq_check_law(lua_State *L, int index, const char *owner, const char *nam
             "a distribution, such as dist.poisson(4) or dist.deterministic(1)");
 }
 
-static mq_law *check_integer_law(lua_State *L, int index, const char *owner, const char *name) {
+mq_law *mq_check_integer_law(lua_State *L, int index, const char *owner, const char *name) {
   mq_law *law = mq_check_law(L, index, owner, name);
   if (law->support == MQ_INTEGER) return law;
   mq_raise(L, MQ_INVALID, "%s: %s is a %s law (%s), but it must be a law on whole numbers", owner,
@@ -33,7 +33,7 @@ static mq_law *check_integer_law(lua_State *L, int index, const char *owner, con
 }
 
 mq_law *mq_check_count_law(lua_State *L, int index, const char *owner, const char *name) {
-  mq_law *law = check_integer_law(L, index, owner, name);
+  mq_law *law = mq_check_integer_law(L, index, owner, name);
   if (law->min >= 0) return law;
   mq_raise(L, MQ_INVALID, "%s: %s takes values down to %g, but none may be negative; use clamp(0)",
            owner, name, law->min);
@@ -46,7 +46,7 @@ mq_law *mq_option_count_law(mq_options options, const char *name) {
   return law;
 }
 
-static mq_law *self(lua_State *L, int arguments) {
+mq_law *mq_law_self(lua_State *L, int arguments) {
   return *(mq_law **)mq_self(L, &law_class, arguments);
 }
 
@@ -63,8 +63,7 @@ static int push_value(lua_State *L, const mq_law *law, double value) {
   return 1;
 }
 
-/* Any number but NaN. */
-static double point(lua_State *L, int index, const char *owner, const char *name) {
+double mq_check_point(lua_State *L, int index, const char *owner, const char *name) {
   if (lua_type(L, index) == LUA_TNUMBER && !isnan(lua_tonumber(L, index))) {
     return lua_tonumber(L, index);
   }
@@ -72,39 +71,39 @@ static double point(lua_State *L, int index, const char *owner, const char *name
 }
 
 static int law_pmf(lua_State *L) {
-  mq_law *law = self(L, 1);
+  mq_law *law = mq_law_self(L, 1);
   if (law->support == MQ_CONTINUOUS) {
     mq_raise(L, MQ_INVALID, "pmf: the %s law is continuous; use pdf, cdf or tail", law->name);
   }
-  return mq_return_number(L, answer(L, law, mq_law_mass, point(L, 2, "pmf", "k")));
+  return mq_return_number(L, answer(L, law, mq_law_mass, mq_check_point(L, 2, "pmf", "k")));
 }
 
 static int law_pdf(lua_State *L) {
-  mq_law *law = self(L, 1);
+  mq_law *law = mq_law_self(L, 1);
   if (law->support != MQ_CONTINUOUS) {
     mq_raise(L, MQ_INVALID, "pdf: the %s law is discrete; use pmf", law->name);
   }
-  return mq_return_number(L, answer(L, law, mq_law_mass, point(L, 2, "pdf", "x")));
+  return mq_return_number(L, answer(L, law, mq_law_mass, mq_check_point(L, 2, "pdf", "x")));
 }
 
 static int law_cdf(lua_State *L) {
-  mq_law *law = self(L, 1);
-  return mq_return_number(L, answer(L, law, mq_law_cdf, point(L, 2, "cdf", "x")));
+  mq_law *law = mq_law_self(L, 1);
+  return mq_return_number(L, answer(L, law, mq_law_cdf, mq_check_point(L, 2, "cdf", "x")));
 }
 
 static int law_tail(lua_State *L) {
-  mq_law *law = self(L, 1);
-  return mq_return_number(L, answer(L, law, mq_law_tail, point(L, 2, "tail", "x")));
+  mq_law *law = mq_law_self(L, 1);
+  return mq_return_number(L, answer(L, law, mq_law_tail, mq_check_point(L, 2, "tail", "x")));
 }
 
 static int law_quantile(lua_State *L) {
-  mq_law *law = self(L, 1);
+  mq_law *law = mq_law_self(L, 1);
   double p = mq_check_number(L, 2, "quantile", "p", MQ_PROBABILITY);
   return push_value(L, law, answer(L, law, mq_law_quantile, p));
 }
 
 static int law_tail_quantile(lua_State *L) {
-  mq_law *law = self(L, 1);
+  mq_law *law = mq_law_self(L, 1);
   double eps = mq_check_number(L, 2, "tail_quantile", "eps", MQ_PROBABILITY);
   return push_value(L, law, answer(L, law, mq_law_tail_quantile, eps));
 }
@@ -122,37 +121,41 @@ static double variance_of(lua_State *L, mq_law *law) {
   return variance;
 }
 
-static int law_mean(lua_State *L) { return mq_return_number(L, mean_of(L, self(L, 0))); }
+static int law_mean(lua_State *L) { return mq_return_number(L, mean_of(L, mq_law_self(L, 0))); }
 
-static int law_variance(lua_State *L) { return mq_return_number(L, variance_of(L, self(L, 0))); }
+static int law_variance(lua_State *L) {
+  return mq_return_number(L, variance_of(L, mq_law_self(L, 0)));
+}
 
-static int law_std(lua_State *L) { return mq_return_number(L, sqrt(variance_of(L, self(L, 0)))); }
+static int law_std(lua_State *L) {
+  return mq_return_number(L, sqrt(variance_of(L, mq_law_self(L, 0))));
+}
 
 static int law_cv(lua_State *L) {
-  mq_law *law = self(L, 0);
+  mq_law *law = mq_law_self(L, 0);
   double std = sqrt(variance_of(L, law));
   return mq_return_number(L, std == 0 ? 0 : std / fabs(mean_of(L, law)));
 }
 
 static int law_moment(lua_State *L) {
-  mq_law *law = self(L, 1);
+  mq_law *law = mq_law_self(L, 1);
   double order = mq_check_number(L, 2, "moment", "n", MQ_COUNT(0, MQ_MAX_MOMENT));
   return mq_return_number(L, answer(L, law, raw_moment, order));
 }
 
 static int law_min(lua_State *L) {
-  mq_law *law = self(L, 0);
+  mq_law *law = mq_law_self(L, 0);
   return push_value(L, law, law->min);
 }
 
 static int law_max(lua_State *L) {
-  mq_law *law = self(L, 0);
+  mq_law *law = mq_law_self(L, 0);
   return push_value(L, law, law->max);
 }
 
 static int law_support(lua_State *L) {
   static const char *const names[] = {"integer", "real", "continuous"};
-  lua_pushstring(L, names[self(L, 0)->support]);
+  lua_pushstring(L, names[mq_law_self(L, 0)->support]);
   return 1;
 }
 
@@ -170,7 +173,7 @@ static int build_table(lua_State *L) {
 }
 
 static int law_totable(lua_State *L) {
-  mq_law *law = self(L, 1);
+  mq_law *law = mq_law_self(L, 1);
   mq_range small = {.low = 1e-300, .high = 0.01};
   double omitted = isfinite(law->min) && isfinite(law->max) ? 1e-305 : 1e-40;
   if (!lua_isnoneornil(L, 2)) omitted = mq_check_number(L, 2, "totable", "eps", small);
@@ -185,7 +188,7 @@ static int law_totable(lua_State *L) {
 }
 
 static int law_sample(lua_State *L) {
-  mq_law *law = self(L, 2);
+  mq_law *law = mq_law_self(L, 2);
   int count = (int)mq_check_number(L, 2, "sample", "n", MQ_COUNT(0, MAX_SAMPLES));
   mq_range seeds = MQ_COUNT(-INFINITY, 0x1p53);
   double seed = lua_isnoneornil(L, 3) ? 1 : mq_check_number(L, 3, "sample", "seed", seeds);
@@ -202,92 +205,8 @@ static int law_sample(lua_State *L) {
   return 1;
 }
 
-typedef mq_law *derivation(mq_task *task, mq_law *law, double first, double second);
-
-static int derive(lua_State *L, derivation *make, mq_law *law, double first, double second) {
-  mq_law **slot = mq_law_slot(L);
-  mq_call call;
-  *slot = make(mq_call_begin(&call, L), law, first, second);
-  mq_call_end(&call);
-  return 1;
-}
-
-static mq_law *times(mq_task *task, mq_law *law, double copies, double unused) {
-  (void)unused;
-  return mq_law_times(task, law, copies);
-}
-
-static int law_times(lua_State *L) {
-  self(L, 1);
-  mq_law *law = check_integer_law(L, 1, "times", "the law");
-  return derive(L, times, law, mq_check_number(L, 2, "times", "n", MQ_COUNT(0, MQ_MAX_VALUE)), 0);
-}
-
-static int law_clamp(lua_State *L) {
-  self(L, 2);
-  mq_law *law = check_integer_law(L, 1, "clamp", "the law");
-  double low = point(L, 2, "clamp", "low"), high = INFINITY;
-  if (low != -INFINITY) mq_check_number(L, 2, "clamp", "low", MQ_COUNT(-INFINITY, MQ_MAX_VALUE));
-  if (!lua_isnoneornil(L, 3)) high = point(L, 3, "clamp", "high");
-  if (high != INFINITY) mq_check_number(L, 3, "clamp", "high", MQ_COUNT(low, MQ_MAX_VALUE));
-  return derive(L, mq_law_clamp, law, low, high);
-}
-
-static int law_scale(lua_State *L) {
-  mq_law *law = self(L, 2);
-  mq_range factors = {.low = 1e-30, .high = INFINITY, .limit = MQ_MAX_VALUE}, offsets = factors;
-  offsets.low = -INFINITY;
-  double factor = mq_check_number(L, 2, "scale", "factor", factors);
-  double offset = lua_isnoneornil(L, 3) ? 0 : mq_check_number(L, 3, "scale", "offset", offsets);
-  return derive(L, mq_law_affine, law, factor, offset);
-}
-
-static int law_negate(lua_State *L) {
-  return derive(L, mq_law_affine, check_integer_law(L, 1, "-a", "a"), -1, 0);
-}
-
-/* a + b or a - b, where one of the two is a number. */
-static int shift(lua_State *L, const char *owner, double sign, int number) {
-  static const char *const names[] = {"", "a", "b"};
-  int other = 3 - number;
-  mq_law *law = mq_check_law(L, other, owner, names[other]);
-  if (sign < 0 && other == 2) check_integer_law(L, other, owner, names[other]);
-  mq_range range = MQ_COUNT(-INFINITY, MQ_MAX_VALUE);
-  range.whole = law->support == MQ_INTEGER;
-  double offset = mq_check_number(L, number, owner, names[number], range);
-  return derive(L, mq_law_affine, law, other == 2 ? sign : 1, other == 2 ? offset : sign * offset);
-}
-
-static int combine(lua_State *L, const char *owner, double sign) {
-  if (lua_type(L, 1) == LUA_TNUMBER) return shift(L, owner, sign, 1);
-  if (lua_type(L, 2) == LUA_TNUMBER) return shift(L, owner, sign, 2);
-  mq_law *a = check_integer_law(L, 1, owner, "a"), *b = check_integer_law(L, 2, owner, "b");
-  mq_law **slot = mq_law_slot(L);
-  mq_call call;
-  mq_task *task = mq_call_begin(&call, L);
-  mq_law *term = mq_law_affine(task, b, sign, 0);
-  if (term) *slot = mq_law_add(task, a, term);
-  mq_law_release(term);
-  mq_call_end(&call);
-  return 1;
-}
-
-static int law_add(lua_State *L) { return combine(L, "a + b", 1); }
-
-static int law_subtract(lua_State *L) { return combine(L, "a - b", -1); }
-
-static int law_multiply(lua_State *L) {
-  mq_raise(L, MQ_INVALID,
-           "a * n could mean two things; use a:times(n) for the sum of n copies, "
-           "or a:scale(n) for other units");
-}
-
-static int law_divide(lua_State *L) {
-  mq_raise(L, MQ_INVALID, "a / n is not defined for laws; use a:scale(1 / n) for other units");
-}
-
 static int law_tostring(lua_State *L) {
-  mq_law *law = self(L, 0);
+  mq_law *law = mq_law_self(L, 0);
   double mean = mean_of(L, law), std = sqrt(variance_of(L, law));
   mq_push_format(L, "%s law: mean %.6g, std %.6g, from %.15g to %.15g", law->name, mean, std,
                  law->min, law->max);
@@ -305,14 +224,17 @@ static const luaL_Reg methods[] = {
     {"moment", law_moment},     {"min", law_min},
     {"max", law_max},           {"support", law_support},
     {"totable", law_totable},   {"sample", law_sample},
-    {"times", law_times},       {"clamp", law_clamp},
-    {"scale", law_scale},       {NULL, NULL},
+    {"times", mq_bind_times},   {"clamp", mq_bind_clamp},
+    {"scale", mq_bind_scale},   {NULL, NULL},
 };
 
 static const luaL_Reg metamethods[] = {
-    {"__add", law_add},    {"__sub", law_subtract},
-    {"__unm", law_negate}, {"__mul", law_multiply},
-    {"__div", law_divide}, {"__tostring", law_tostring},
+    {"__add", mq_bind_add},
+    {"__sub", mq_bind_subtract},
+    {"__unm", mq_bind_negate},
+    {"__mul", mq_bind_multiply},
+    {"__div", mq_bind_divide},
+    {"__tostring", law_tostring},
     {NULL, NULL},
 };
 

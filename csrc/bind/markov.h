@@ -11,6 +11,9 @@ mq_process **mq_process_slot(lua_State *L);
 /* Borrowed from the Lua value, or NULL if that is no process. */
 mq_process *mq_test_process(lua_State *L, int index);
 
+int mq_bind_superpose(lua_State *L);
+
+void mq_open_markov_builders(lua_State *L);
 void mq_open_markov_queue(lua_State *L);
 void mq_open_markov_fit(lua_State *L);
 

@@ -6,7 +6,7 @@
 #include "bind/compat.h"
 
 void mq_open_error(lua_State *L);
-void mq_open_options(lua_State *L);
+void mq_open_check(lua_State *L);
 void mq_open_call(lua_State *L);
 void mq_open_object(lua_State *L);
 void mq_open_law(lua_State *L);
