@@ -3,7 +3,7 @@ local muxq = require("muxq")
 local support = require("spec.support")
 
 local close, raises, dist, markov = support.close, support.raises, muxq.dist, muxq.markov
-local queue = require("muxq.markov.queue")
+local queue = require("muxq.core").markov_queue
 
 local function on_off(sources, t01, t10)
   return markov.on_off({ sources = sources, t01 = t01, t10 = t10 })

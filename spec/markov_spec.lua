@@ -119,7 +119,7 @@ describe("markov.superpose", function()
 
   it("queues like the sources counted together", function()
     local function loss(arrivals)
-      return require("muxq.markov.queue")({ pattern = { 2 }, buffer = 80, arrivals = arrivals }):loss()
+      return require("muxq.core").markov_queue({ pattern = { 2 }, buffer = 80, arrivals = arrivals }):loss()
     end
     close(loss(on_off(5, 0.1, 0.3)), loss(on_off(2, 0.1, 0.3) + on_off(3, 0.1, 0.3)))
   end)

@@ -1,5 +1,5 @@
 local muxq = require("muxq")
-local record = require("muxq.sweep.record")
+local record = require("muxq.sweep.journal.record")
 local study = require("spec.study_support")
 local support = require("spec.support")
 

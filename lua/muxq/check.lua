@@ -15,6 +15,8 @@ core.set_root((debug.getinfo(1, "S").source:gsub("check%.lua$", "")))
 ---@field below? number
 ---@field limit? number a larger magnitude is a `limit` error
 
+check.KINDS = { invalid = true, unstable = true, limit = true, inaccurate = true, input = true }
+
 check.POSITIVE = { above = 0 }
 check.NON_NEGATIVE = { min = 0 }
 check.PROBABILITY = { min = 0, max = 1 }
@@ -36,8 +38,7 @@ end
 function check.kind_of(message, ...)
   check.no_more("muxq.error_kind", ...)
   local kind = type(message) == "string" and message:match("muxq: (%l+): ")
-  local known = { invalid = true, unstable = true, limit = true, inaccurate = true, input = true }
-  return known[kind] and kind or nil
+  return check.KINDS[kind] and kind or nil
 end
 
 ---@param owner string

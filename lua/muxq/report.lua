@@ -7,7 +7,7 @@ local figure = require("muxq.plot.figure")
 local file = require("muxq.file")
 local page = require("muxq.report.page")
 local readable = require("muxq.report.readable")
-local rows = require("muxq.sweep.rows")
+local rows = require("muxq.rows")
 local summary = require("muxq.report.summary")
 
 local report = {}

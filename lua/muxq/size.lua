@@ -4,7 +4,7 @@ local answer = require("muxq.size.answer")
 local axis = require("muxq.size.axis")
 local check = require("muxq.check")
 local number = require("muxq.number")
-local refusal = require("muxq.sweep.refusal")
+local refusal = require("muxq.refusal")
 local requirement = require("muxq.size.requirement")
 local search = require("muxq.size.search")
 

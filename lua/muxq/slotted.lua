@@ -1,7 +1,6 @@
 --- The slotted multiplexer: one name for the solvers of independent and of modulated arrivals.
 local check = require("muxq.check")
 local core = require("muxq.core")
-local modulated = require("muxq.markov.queue")
 
 ---@class muxq.SlottedOptions
 ---@field pattern? string|integer[] 1 for a slot that serves and 0 for one that does not, or the units served; "1"
@@ -14,7 +13,7 @@ local modulated = require("muxq.markov.queue")
 return function(options, ...)
   check.no_more("muxq.slotted", ...)
   if type(options) == "table" and core.is_process(rawget(options, "arrivals")) then
-    return (modulated(options))
+    return (core.markov_queue(options))
   end
   return (core.slotted(options))
 end

@@ -3,12 +3,15 @@
 local check = require("muxq.check")
 local collector = require("muxq.sweep.collector")
 local file = require("muxq.file")
+local format = require("muxq.sweep.journal.format")
 local grid = require("muxq.sweep.grid")
 local journal = require("muxq.sweep.journal")
 local progress = require("muxq.sweep.progress")
-local range = require("muxq.sweep.range")
-local refusal = require("muxq.sweep.refusal")
-local rows = require("muxq.sweep.rows")
+local range = require("muxq.range")
+local reading = require("muxq.sweep.journal.reading")
+local refusal = require("muxq.refusal")
+local rows = require("muxq.rows")
+local schema = require("muxq.rows.schema")
 local text = require("muxq.text")
 
 ---@class (exact) muxq.SweepOptions
@@ -161,14 +164,14 @@ end
 ---@param path string
 ---@param first_path string
 local function absorb(merged, path, first_path)
-  local contents = journal.read(path)
+  local contents = reading.journal(path)
   merged.plan = merged.plan or contents.plan
-  local difference, line = journal.difference(contents.plan, merged.plan)
+  local difference, line = format.difference(contents.plan, merged.plan)
   if difference then
     check.fail("input", "%s:%d: the journal is not of the same sweep as %s: %s", path, line, first_path, difference)
   end
   for index, results in pairs(contents.results) do
-    merged.results[index] = journal.reconcile(merged.results[index], results)
+    merged.results[index] = format.reconcile(merged.results[index], results)
       or check.fail("input", "%s: some results differ from those of an earlier journal for the same points", path)
   end
 end
@@ -230,7 +233,7 @@ end
 function sweep.rows(list, columns, ...)
   check.no_more("sweep.rows", ...)
   local result = rows.from("sweep.rows", list)
-  return columns == nil and result or result:select(rows.check_columns("sweep.rows", result, "columns", columns))
+  return columns == nil and result or result:select(schema.check_columns("sweep.rows", result, "columns", columns))
 end
 
 return setmetatable(sweep, {

@@ -51,6 +51,8 @@ Figure.__index = Figure
 
 local OPTIONS =
   { "title", "x_label", "y_label", "x_log", "y_log", "x_min", "x_max", "y_min", "y_max", "width", "height" }
+local DRAW = { "line", "points", "steps" }
+local MOST_CURVES = 1000
 local WRITERS = { svg = svg.draw, gp = gnuplot.script, gnuplot = gnuplot.script, plt = gnuplot.script }
 
 ---@return string
@@ -146,6 +148,33 @@ function figure.new(owner, given, own_options, defaults)
     made[name] = axis
   end
   return setmetatable(made, Figure)
+end
+
+---@param owner string
+---@param made muxq.Figure
+---@param series muxq.plot.Series
+function figure.add_series(owner, made, series)
+  local index = #made.series + 1
+  if index > MOST_CURVES then
+    check.fail("limit", "%s: a figure holds at most %d curves; filter the rows first", owner, MOST_CURVES)
+  end
+  series.colour, series.dash, series.marker = series.colour or index, series.dash or index, series.marker or index
+  made.series[index] = series
+end
+
+---@param owner string
+---@param draw any
+---@return string?
+function figure.draw_option(owner, draw)
+  return draw ~= nil and check.choice(owner, "draw", draw, DRAW) or nil
+end
+
+---@param owner string
+---@param options table
+function figure.check_band(owner, options)
+  if (options.low == nil) ~= (options.high == nil) then
+    check.fail("invalid", "%s: a band needs both low and high", owner)
+  end
 end
 
 return figure

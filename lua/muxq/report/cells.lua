@@ -2,7 +2,8 @@
 
 local check = require("muxq.check")
 local number = require("muxq.number")
-local rows = require("muxq.sweep.rows")
+local rows = require("muxq.rows")
+local schema = require("muxq.rows.schema")
 local text = require("muxq.text")
 
 local cells = {}
@@ -40,7 +41,7 @@ local function digits_by_column(owner, data, option)
   local digits, bounds = {}, { min = 1, max = 17 }
   if type(option) == "table" then
     for name, count in pairs(option) do
-      rows.check_column(owner, data, "digits", name)
+      schema.check_column(owner, data, "digits", name)
       digits[name] = check.integer(owner, "digits." .. name, count, bounds)
     end
   elseif option ~= nil then
@@ -62,7 +63,8 @@ function cells.table(owner, list, options)
   check.options(owner, options, OPTIONS)
   local data = rows.annotated(owner, rows.from(owner, list), options)
   return {
-    rows = options.columns == nil and data or data:select(rows.check_columns(owner, data, "columns", options.columns)),
+    rows = options.columns == nil and data
+      or data:select(schema.check_columns(owner, data, "columns", options.columns)),
     title = options.title ~= nil and check.string(owner, "title", options.title) or nil,
     digits = digits_by_column(owner, data, options.digits),
     spreadsheet = options.spreadsheet == nil or check.boolean(owner, "spreadsheet", options.spreadsheet),
@@ -163,7 +165,7 @@ end
 ---@return muxq.report.Column
 local function column_of(source, name, style)
   local data = source.rows
-  local column = { heading = text.line(rows.heading(data, name)), numeric = false, cells = {}, numbers = {} }
+  local column = { heading = text.line(schema.heading(data, name)), numeric = false, cells = {}, numbers = {} }
   for i, row in ipairs(data) do
     check.tick()
     local value = row[name]

@@ -2,7 +2,7 @@
 
 local check = require("muxq.check")
 local number = require("muxq.number")
-local rows = require("muxq.sweep.rows")
+local schema = require("muxq.rows.schema")
 local text = require("muxq.text")
 
 local data = {}
@@ -40,7 +40,7 @@ end
 function data.csv(source)
   local columns, fields = source.rows.columns, {}
   for j, name in ipairs(columns) do
-    fields[j] = csv_label(rows.heading(source.rows, name), source.spreadsheet)
+    fields[j] = csv_label(schema.heading(source.rows, name), source.spreadsheet)
   end
   local lines = { table.concat(fields, ",") }
   for i, row in ipairs(source.rows) do

@@ -4,7 +4,7 @@ local cells = require("muxq.report.cells")
 local check = require("muxq.check")
 local figure = require("muxq.plot.figure")
 local readable = require("muxq.report.readable")
-local rows = require("muxq.sweep.rows")
+local rows = require("muxq.rows")
 local summary = require("muxq.report.summary")
 local text = require("muxq.text")
 

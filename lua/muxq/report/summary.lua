@@ -5,8 +5,8 @@ local answer = require("muxq.size.answer")
 local cells = require("muxq.report.cells")
 local check = require("muxq.check")
 local core = require("muxq.core")
-local refusal = require("muxq.sweep.refusal")
-local rows = require("muxq.sweep.rows")
+local refusal = require("muxq.refusal")
+local rows = require("muxq.rows")
 
 local summary = {}
 

@@ -1,7 +1,7 @@
 -- The answer to a sizing question: the value, what binds it, and how each requirement fares there.
 
 local number = require("muxq.number")
-local rows = require("muxq.sweep.rows")
+local rows = require("muxq.rows")
 local text = require("muxq.text")
 
 local answer = {}

@@ -3,7 +3,7 @@
 
 local check = require("muxq.check")
 local number = require("muxq.number")
-local range = require("muxq.sweep.range")
+local range = require("muxq.range")
 
 local axis = {}
 

@@ -6,6 +6,7 @@ local number = require("muxq.number")
 local stream = {}
 
 stream.MAX_SOURCES = 100000000
+stream.MAX_HOPS = 1000
 
 local RATES = { min = 1e-3, limit = 1e15 }
 local PERIODS = { min = 1e-15, limit = 1e9 }
@@ -70,6 +71,18 @@ function stream.require_stable(owner, load, rate)
     local message = "%s: the streams need %s bit/s, but rate is %s, a load of %s; use fewer sources or a faster line"
     check.fail("unstable", message, owner, number.brief(load * rate, 12), number.brief(rate), number.brief(load, 12))
   end
+end
+
+---@param owner string
+---@param options table
+---@return integer
+function stream.hops(owner, options)
+  return options.hops == nil and 1 or check.integer(owner, "hops", options.hops, { min = 1, limit = stream.MAX_HOPS })
+end
+
+---@return table
+function stream.units()
+  return { time = "s", size = "bytes" }
 end
 
 return stream

@@ -117,4 +117,13 @@ function sum.of(owner, terms)
   return wait, rounding
 end
 
+---The wait behind the other streams of a link, at so many hops.
+---@param kind table
+---@param sources integer
+---@param copies integer
+---@return muxq.streams.Term
+function sum.term(kind, sources, copies)
+  return { unit = kind.unit, stages = core.cbr_stages(sources - 1, kind.cells - sources + 1), copies = copies }
+end
+
 return sum

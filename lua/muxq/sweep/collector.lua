@@ -5,7 +5,9 @@
 
 local check = require("muxq.check")
 local grid = require("muxq.sweep.grid")
-local rows = require("muxq.sweep.rows")
+local refusal = require("muxq.refusal")
+local rows = require("muxq.rows")
+local schema = require("muxq.rows.schema")
 
 local collector = {}
 
@@ -63,7 +65,7 @@ end
 function Collector:admit(position, index, name, value)
   if type(name) ~= "string" then
     check.fail("invalid", "sweep: measure must name its results, as in { loss = 1e-6 }, not return a list")
-  elseif grid.MARKS[name] then
+  elseif refusal.MARKS[name] then
     check.fail("invalid", "sweep: the name '%s' is kept for marking refused points; rename the result", name)
   end
   local parameter = self:bare_row(index)[name]
@@ -93,7 +95,7 @@ function Collector:rows(count, index_at)
       end
     end
   end
-  return rows.wrap(list, rows.ordered(self:leading_columns(), self.columns))
+  return rows.wrap(list, schema.ordered(self:leading_columns(), self.columns))
 end
 
 return collector

@@ -4,7 +4,8 @@
 
 local check = require("muxq.check")
 local number = require("muxq.number")
-local range = require("muxq.sweep.range")
+local range = require("muxq.range")
+local refusal = require("muxq.refusal")
 local text = require("muxq.text")
 
 local grid = {}
@@ -19,9 +20,6 @@ local grid = {}
 ---@field parameters muxq.sweep.Parameter[]
 ---@field size integer
 
----The columns that mark a refused point.
-grid.MARKS = { failure = true, reason = true }
-
 ---@param option string
 ---@param lists any
 local function check_names(option, lists)
@@ -31,7 +29,7 @@ local function check_names(option, lists)
   for name in pairs(lists) do
     if type(name) ~= "string" then
       check.fail("invalid", "sweep: %s has values without a name; write { load = {0.5, 0.9} }", option)
-    elseif grid.MARKS[name] then
+    elseif refusal.MARKS[name] then
       check.fail("invalid", "sweep: the name '%s' is kept for marking refused points; choose another", name)
     end
   end

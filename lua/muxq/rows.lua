@@ -1,9 +1,10 @@
--- The result of a sweep: a list of rows, each a plain table, with the names of its columns in order.
+-- What sweeps give and reports take: a list of rows, each a plain table, with the names of its columns in order.
 -- No method changes its rows; each returns a new list.
 
 local check = require("muxq.check")
-local grid = require("muxq.sweep.grid")
-local order = require("muxq.sweep.order")
+local order = require("muxq.rows.order")
+local refusal = require("muxq.refusal")
+local schema = require("muxq.rows.schema")
 local text = require("muxq.text")
 
 local rows = {}
@@ -45,26 +46,6 @@ function rows.wrap(list, columns, like)
   list.columns, list.labels, list.units =
     copy(columns), copy(like and like.labels or {}), copy(like and like.units or {})
   return setmetatable(list, Rows)
-end
-
----Columns in the standard order: `leading`, then the other names alphabetically, then the marks of refused points.
----@param leading string[]
----@param names table<string, any>
----@return string[]
-function rows.ordered(leading, names)
-  local columns, marks, placed = {}, {}, {}
-  for _, list in ipairs({ leading, text.sorted_keys(names) }) do
-    for _, name in ipairs(list) do
-      if not placed[name] then
-        table.insert(grid.MARKS[name] and marks or columns, name)
-      end
-      placed[name] = true
-    end
-  end
-  for _, name in ipairs(marks) do
-    columns[#columns + 1] = name
-  end
-  return columns
 end
 
 ---Rows are plain tables, so a script may have put anything among them.
@@ -109,49 +90,13 @@ function rows.from(owner, list)
     note_names(owner, i, row, names)
     copied[i] = row
   end
-  return rows.wrap(copied, rows.ordered({}, names))
+  return rows.wrap(copied, schema.ordered({}, names))
 end
 
 ---@param value any
 ---@return boolean
 function rows.is_rows(value)
   return getmetatable(value) == Rows
-end
-
----Raises unless the rows have this column. Where no point was solved, the names of the results are not known.
----@param owner string
----@param self muxq.Rows
----@param option string where the name was given
----@param name any
----@return string name
-function rows.check_column(owner, self, option, name)
-  for _, column in ipairs(self.columns) do
-    if column == name then
-      return name
-    end
-  end
-  if type(name) ~= "string" or (#self:solved() > 0 and not grid.MARKS[name]) then
-    local message = "%s: %s gives %s, but there is no column of that name; the columns are %s"
-    check.fail("invalid", message, owner, option, check.describe(name), text.line(table.concat(self.columns, ", ")))
-  end
-  return name
-end
-
----One name of a column, or several, as a checked list.
----@param owner string
----@param self muxq.Rows
----@param option string
----@param names any
----@return string[]
-function rows.check_columns(owner, self, option, names)
-  names = type(names) == "string" and { names } or check.list(owner, option, names)
-  if #names == 0 then
-    check.fail("invalid", "%s: %s must name at least one column", owner, option)
-  end
-  for _, name in ipairs(names) do
-    rows.check_column(owner, self, option, name)
-  end
-  return names
 end
 
 ---@param method string
@@ -177,7 +122,7 @@ local function predicate(owner, self, condition)
     return check.callable(owner, "condition", condition)
   end
   for name in pairs(condition) do
-    rows.check_column(owner, self, "condition", name)
+    schema.check_column(owner, self, "condition", name)
   end
   return function(row)
     for name, value in pairs(condition) do
@@ -231,7 +176,7 @@ function Rows:solved(...)
     return row.failure == nil
   end)
   for i = #kept.columns, 1, -1 do
-    if grid.MARKS[kept.columns[i]] then
+    if refusal.MARKS[kept.columns[i]] then
       table.remove(kept.columns, i)
     end
   end
@@ -252,7 +197,7 @@ end
 ---@return any[]
 function Rows:column(name, ...)
   local owner = enter("column", self, ...)
-  rows.check_column(owner, self, "name", check.string(owner, "name", name))
+  schema.check_column(owner, self, "name", check.string(owner, "name", name))
   local values = {}
   for _, row in ipairs(self) do
     values[#values + 1] = row[name]
@@ -264,8 +209,8 @@ end
 ---@param names string|string[]
 ---@return muxq.Rows
 function Rows:select(names, ...)
-  names = rows.check_columns(enter("select", self, ...), self, "names", names)
-  local columns, selected = rows.ordered(names, #self:failed() > 0 and grid.MARKS or {}), {}
+  names = schema.check_columns(enter("select", self, ...), self, "names", names)
+  local columns, selected = schema.ordered(names, #self:failed() > 0 and refusal.MARKS or {}), {}
   for i, row in ipairs(self) do
     check.tick()
     selected[i] = {}
@@ -292,7 +237,7 @@ function Rows:derive(name, compute, ...)
       derived[i][name] = compute(row)
     end
   end
-  return rows.wrap(derived, rows.ordered(self.columns, { [name] = true }), self)
+  return rows.wrap(derived, schema.ordered(self.columns, { [name] = true }), self)
 end
 
 ---Rows with the `labels` and `units` of an options table added to their own.
@@ -308,7 +253,7 @@ function rows.annotated(owner, self, options)
       check.refuse(owner, option, given, "a table by column")
     end
     for name, value in pairs(given) do
-      rows.check_column(owner, self, option, name)
+      schema.check_column(owner, self, option, name)
       annotated[option][name] = check.string(owner, option .. "." .. name, value)
     end
   end
@@ -324,21 +269,13 @@ function Rows:annotate(options, ...)
   return rows.annotated(owner, self, options)
 end
 
----A column's label, with its unit in brackets.
----@param self muxq.Rows
----@param name string
----@return string
-function rows.heading(self, name)
-  return (self.labels[name] or name) .. (self.units[name] and " (" .. self.units[name] .. ")" or "")
-end
-
 ---Sorts by one column or several. Equal rows keep their order, and rows without a value come last.
 ---@param names string|string[]
 ---@param direction? "ascending"|"descending"
 ---@return muxq.Rows
 function Rows:sort(names, direction, ...)
   local owner = enter("sort", self, ...)
-  names = rows.check_columns(owner, self, "names", names)
+  names = schema.check_columns(owner, self, "names", names)
   direction =
     check.choice(owner, "direction", direction == nil and "ascending" or direction, { "ascending", "descending" })
   return rows.wrap(order.sorted(self, names, direction == "descending"), self.columns, self)
@@ -352,7 +289,7 @@ end
 ---@param names string|string[]
 ---@return muxq.Group[]
 function Rows:group(names, ...)
-  names = rows.check_columns(enter("group", self, ...), self, "names", names)
+  names = schema.check_columns(enter("group", self, ...), self, "names", names)
   local groups = order.groups(self, names)
   for _, group in ipairs(groups) do
     rows.wrap(group.rows, self.columns, self)
@@ -395,35 +332,19 @@ end
 function Rows:pivot(options, ...)
   local owner = enter("pivot", self, ...)
   check.options(owner, options, { "row", "column", "value" })
-  local keys = rows.check_columns(owner, self, "row", options.row)
-  local column = rows.check_column(owner, self, "column", check.string(owner, "column", options.column))
-  local value = rows.check_column(owner, self, "value", check.string(owner, "value", options.value))
+  local keys = schema.check_columns(owner, self, "row", options.row)
+  local column = schema.check_column(owner, self, "column", check.string(owner, "column", options.column))
+  local value = schema.check_column(owner, self, "value", check.string(owner, "value", options.value))
   local pivoted = rows.wrap({}, keys, self)
   for _, group in ipairs(self:group(column)) do
     local name = pivot_name(group.key, column)
     pivoted.columns[#pivoted.columns + 1] = name
-    pivoted.labels[name], pivoted.units[name] = rows.describe(self, { column }, group.key), self.units[value]
+    pivoted.labels[name], pivoted.units[name] = schema.describe(self, { column }, group.key), self.units[value]
   end
   for i, group in ipairs(self:group(keys)) do
     pivoted[i] = pivot_row(owner, group, column, value)
   end
   return pivoted
-end
-
----Some values of a row in words, such as "buffer = 32 cells, whole". A string speaks for itself unless its column
----has a label.
----@param self muxq.Rows
----@param names string[]
----@param row muxq.Row
----@return string
-function rows.describe(self, names, row)
-  local parts = {}
-  for i, name in ipairs(names) do
-    local value, unit = row[name], self.units[name]
-    local prefix = (self.labels[name] or type(value) ~= "string") and (self.labels[name] or name) .. " = " or ""
-    parts[i] = prefix .. text.of(value) .. (unit and " " .. unit or "")
-  end
-  return table.concat(parts, ", ")
 end
 
 return rows

@@ -4,6 +4,9 @@ local check = require("muxq.check")
 
 local refusal = {}
 
+---The columns that mark a refused point.
+refusal.MARKS = { failure = true, reason = true }
+
 -- These are `invalid` wherever the parameters lie, so they are the script's fault.
 local SCRIPT_FAULTS = {
   "unknown option",
