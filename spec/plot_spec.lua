@@ -50,6 +50,18 @@ describe("axes", function()
     assert.equal("10^-12 10^-10 10^-8 10^-6 10^-4 10^-2 10^0", tick_labels({ 2e-12, 0.5 }, { y_log = true }))
   end)
 
+  it("leave out a label that would run into its neighbour", function()
+    local function labels(width)
+      local svg = one_curve(
+        { x = { 1e6, 1e6 + 1 }, y = { 0.999999, 1 } },
+        { width = width, y_label = ("word "):rep(40) }
+      ):svg()
+      return select(2, svg:gsub('text%-anchor="middle">', ""))
+    end
+    assert.equal(1, labels(240))
+    assert.equal(2, labels(800))
+  end)
+
   it("hold any data, with ticks to read them by", function()
     local extremes = { 0, 5e-324, 1e-300, 0.3, 1, 1 + 2 ^ -50, 1.0001, -7, 1e15, 1.7e308, -1.7e308, math.huge, 0 / 0 }
     for _, log in ipairs({ false, true }) do

@@ -26,6 +26,19 @@ local function cells_of(values, options)
   return table.concat(shown, " ", 3)
 end
 
+describe("a table as a value", function()
+  it("is written out, not given by its address", function()
+    local endless = {}
+    endless[1] = endless
+    local shown = { [{ 2, 0.5 }] = "{2, 0.5}", [{}] = "{}", [endless] = "{{{{...}}}}" }
+    shown[{ 1, t10 = 0.2, t01 = { "a" } }] = "{1, t01 = {a}, t10 = 0.2}"
+    for value, cell in pairs(shown) do
+      assert.equal(cell, report.text({ { x = value } }):match("([^\n]*)\n$"))
+    end
+    assert.equal('"p"\r\n"{2, 0}"\r\n', report.csv({ { p = { 2, 0 } } }))
+  end)
+end)
+
 describe("tables", function()
   it("are aligned as text", function()
     local expected = lines(

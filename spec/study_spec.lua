@@ -14,6 +14,8 @@ local function trunk(options)
   return options
 end
 
+local MIXED = { { sources = 40, packet = 200, period = 0.02 }, { sources = 3, packet = 200, period = 1e-3 } }
+
 local function random_trace()
   local random, gaps, sizes = support.random(1), {}, {}
   for i = 1, 500 do
@@ -84,6 +86,56 @@ describe("sizing a real model", function()
     assert.equal("mean delay of class 2", answer.binding)
   end)
 
+  it("finds the least speed for a simulated percentile", function()
+    local options = trunk({ messages = 2000, runs = 3 })
+    local requirement, speeds = size.delay_quantile("keys", 0.9, 0.005), { 56000, 112000, 224000, 448000 }
+    local answer = size.rate({
+      name = "speed",
+      values = speeds,
+      model = muxq.simulate.trunk,
+      options = options,
+      requirements = requirement,
+    })
+    assert.equal("90% delay of keys", answer.binding)
+    assert.is_true(answer.model:delay_quantile("keys", 0.9) <= 0.005)
+    options.speed = answer.value / 2
+    assert.is_true(muxq.simulate.trunk(options):delay_quantile("keys", 0.9) > 0.005)
+  end)
+
+  it("finds the least rate for mixed streams, and says that the limit is in seconds", function()
+    local answer = size.rate({
+      model = muxq.streams.mix,
+      options = { classes = MIXED },
+      from = 1e6,
+      tolerance = 1e-3,
+      requirements = size.quantile("wait_bound", 0.999, 1e-3),
+    })
+    support.close(1e-3, answer.model:wait_bound():quantile(0.999), 0.01)
+    assert.equal("s", answer.requirements[1].unit)
+  end)
+
+  it("stops at the first solve if the script is at fault", function()
+    local function solves(build, requirement)
+      local count = 0
+      local function model(value)
+        count = count + 1
+        return build(value)
+      end
+      support.raises("invalid", function()
+        size.buffer({ model = model, requirements = requirement or size.loss(0.1) })
+      end)
+      return count
+    end
+    local function misspelt_policy(buffer)
+      return muxq.batch({ interarrival = dist.poisson(2), size = dist.poisson(1), buffer = buffer, policy = "hole" })
+    end
+    local function any_trunk()
+      return muxq.trunk(trunk({}))
+    end
+    assert.same({ 1, 1 }, { solves(muxq.slotted), solves(misspelt_policy) })
+    assert.equal(1, solves(any_trunk, size.mean_delay("kyes", 1)))
+  end)
+
   it("finds that a trace needs its peak backlog to lose nothing", function()
     local options = { trace = random_trace(), rate = 1e6 }
     local answer = size.buffer({ model = muxq.replay, options = options, requirements = size.loss(0) })
@@ -118,6 +170,21 @@ describe("a summary", function()
     assert_measure(muxq.markov.on_off({ sources = 4, t01 = 0.1, t10 = 0.5 }), "states", 5)
     batches.steps = 5
     assert_measure(muxq.batch_transient(batches), "batch 5, loss", muxq.batch_transient(batches):loss(5))
+  end)
+
+  it("gives those of schedules, mixed streams and polled queues", function()
+    local frame = muxq.schedule.tdma({ rate = 2e6, slot = 2e-3, slots = 32, owned = { 1, 17 }, packet = 188 })
+    assert_measure(frame, "capacity", frame:capacity(), "bit/s")
+    assert_measure(frame:queue({ load = 0.5 }), "rounding", frame:rounding(), "s")
+    local mix = muxq.streams.mix({ rate = 1e8, classes = MIXED })
+    assert_measure(mix, "wait bound, mean", mix:wait_bound():mean(), "s")
+    assert_measure(mix, "buffer bound for 1e-6", mix:buffer_bound(1e-6), "bytes")
+    assert_measure(muxq.cbr({ sources = 2000, load = 0.99 }), "buffer for 1e-6", 109, "cells")
+    local queues = { { inputs = { dist.poisson(0.9) } }, data = { inputs = { dist.poisson(0.2) } } }
+    local server = muxq.hybrid.polling({ order = { "data", 1, "data", false }, queues = queues })
+    assert.same({ "data", 1 }, server:queues())
+    assert_measure(server, "data, wait, mean", server:queue("data"):wait():mean(), "slots")
+    assert.equal("unstable", report.measures(server):find({ measure = "queue 1" }).failure)
   end)
 
   it("gives a simulation's intervals", function()

@@ -15,6 +15,7 @@ local size = {
   mean = requirement.mean,
   quantile = requirement.quantile,
   mean_delay = requirement.mean_delay,
+  delay_quantile = requirement.delay_quantile,
   requirement = requirement.new,
 }
 

@@ -31,6 +31,30 @@ local function repair(sequence)
   return REPLACEMENT
 end
 
+local DEEPEST_TABLE = 3
+
+---A plain table is written out, as its address would tell a reader nothing and change from run to run.
+---@param value any
+---@param depth integer
+---@return string
+local function written(value, depth)
+  if type(value) ~= "table" or getmetatable(value) ~= nil then
+    return type(value) == "number" and number.exact(value) or tostring(value)
+  elseif depth > DEEPEST_TABLE then
+    return "{...}"
+  end
+  local items, named = {}, {}
+  for i, item in ipairs(value) do
+    items[i] = written(item, depth + 1)
+  end
+  for key, item in pairs(value) do
+    named[#named + 1] = not items[key] and written(key, depth + 1) .. " = " .. written(item, depth + 1) or nil
+  end
+  table.sort(named, text.before)
+  items[#items + 1] = named[1] and table.concat(named, ", ")
+  return "{" .. table.concat(items, ", ") .. "}"
+end
+
 ---Any value as valid UTF-8; malformed bytes become U+FFFD.
 ---@param value any
 ---@return string
@@ -38,7 +62,7 @@ function text.of(value)
   if type(value) == "number" then
     return number.exact(value)
   end
-  return (tostring(value):gsub("[\128-\255][\128-\191]*", repair))
+  return (written(value, 1):gsub("[\128-\255][\128-\191]*", repair))
 end
 
 ---Any value as one line of valid UTF-8; control characters become spaces.

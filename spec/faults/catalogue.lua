@@ -245,6 +245,7 @@ calls["size.overflow"] = { { 10, 1e-6 } }
 calls["size.mean"] = { { "delay", 5 } }
 calls["size.quantile"] = { { "delay", 0.99, 5 } }
 calls["size.mean_delay"] = { { 1, 0.1 } }
+calls["size.delay_quantile"] = { { 1, 0.99, 0.1 } }
 calls["size.requirement"] =
   unary({ requirement, { name = "inverse", measure = falling, at_least = 0.25 }, signed = "at_most at_least" })
 

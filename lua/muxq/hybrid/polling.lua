@@ -68,6 +68,13 @@ local function solve(server, name, chosen)
 end
 
 local Polling = object.class("muxq.Polling", {
+  queues = function(server)
+    local names = {}
+    for i, name in ipairs(server.names) do
+      names[i] = name
+    end
+    return names
+  end,
   pattern = function(server, name)
     find_queue(server, "pattern", name)
     return (pattern_of(server, name))
@@ -81,7 +88,7 @@ local Polling = object.class("muxq.Polling", {
     return (solve(server, name, check.integer("input", "the input", index, { min = 1, max = count })))
   end,
 }, function(server)
-  return ("polling server: %d queues in a round of %d slots"):format(server.count, #server.order)
+  return ("polling server: %d queues in a round of %d slots"):format(#server.names, #server.order)
 end)
 
 ---@class muxq.PollingOptions
@@ -100,13 +107,14 @@ return function(options, ...)
   if type(options.queues) ~= "table" or next(options.queues) == nil then
     check.refuse(owner, "queues", options.queues, "a table from names to { inputs = { law, ... } }")
   end
-  local server = { order = {}, queues = {}, count = 0 }
+  local server = { order = {}, queues = {}, names = {} }
   for slot, name in ipairs(options.order) do
     if name and not server.queues[name] then
       if options.queues[name] == nil then
         check.refuse(owner, ("order[%d]"):format(slot), name, "a key of queues, or false")
       end
-      server.queues[name], server.count = read_queue(owner, name, options.queues[name]), server.count + 1
+      server.queues[name] = read_queue(owner, name, options.queues[name])
+      table.insert(server.names, name)
     end
     server.order[slot] = name
   end

@@ -80,19 +80,21 @@ local function widest_tick(axis)
   return widest
 end
 
+---The ticks whose labels would run into the one before.
 ---@param axis muxq.plot.Scale
 ---@param length number
----@return boolean
-local function is_crowded(axis, length)
-  local previous_end = -math.huge
+---@return muxq.plot.Tick[]
+local function crowded_ticks(axis, length)
+  local crowded, previous_end = {}, -math.huge
   for _, tick in ipairs(axis.ticks) do
     local centre, half = scale.fraction(axis, tick.value) * length, tick_width(tick) / 2 + 4
     if tick.label and centre - half < previous_end then
-      return true
+      crowded[#crowded + 1] = tick
+    elseif tick.label then
+      previous_end = centre + half
     end
-    previous_end = tick.label and centre + half or previous_end
   end
-  return false
+  return crowded
 end
 
 ---@param figure muxq.Figure
@@ -102,7 +104,7 @@ local function x_scale(figure, length)
   local axis
   for intervals = math.max(math.floor(length / 55), 2), 2, -1 do
     axis = scale.of(figure, "x", intervals)
-    if not is_crowded(axis, length) then
+    if #crowded_ticks(axis, length) == 0 then
       break
     end
   end
@@ -123,6 +125,9 @@ function layout.frame(figure)
   frame.x = x_scale(figure, figure.width - frame.left - 3 * MARGIN)
   frame.left = math.max(frame.left, widest_tick(frame.x) / 2 + 4)
   frame.width = math.max(figure.width - frame.left - math.max(widest_tick(frame.x) / 2 + 4, MARGIN), 40)
+  for _, tick in ipairs(crowded_ticks(frame.x, frame.width + 8)) do
+    tick.label, tick.power = nil, nil
+  end
   frame.x_label = wrapped(figure.x.label, frame.width)
   return frame
 end

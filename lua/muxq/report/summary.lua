@@ -6,9 +6,12 @@ local cells = require("muxq.report.cells")
 local check = require("muxq.check")
 local core = require("muxq.core")
 local refusal = require("muxq.refusal")
+local results = require("muxq.results")
 local rows = require("muxq.rows")
 
 local summary = {}
+
+local has = results.has
 
 -- The method, the name in the table, and the unit.
 local NUMBERS = {
@@ -22,6 +25,10 @@ local NUMBERS = {
   { "sources", "sources" },
   { "packet_time", "packet time", "s" },
   { "slots", "frame", "slots" },
+  { "cycle", "cycle", "s" },
+  { "packets_per_cycle", "packets a cycle" },
+  { "capacity", "capacity", "bit/s" },
+  { "unused", "unused share" },
   { "nominal_load", "nominal load" },
   { "load", "load" },
   { "carried_load", "carried load" },
@@ -32,9 +39,11 @@ local NUMBERS = {
   { "peak", "peak", "bytes" },
   { "utilisation", "utilisation" },
   { "frame_overhead", "frame overhead" },
+  { "rounding", "rounding", "s" },
 }
 
-local LAWS = { "sizes", "occupancy", "wait", "delay", "batch_delay" }
+local LAWS = { "sizes", "occupancy", "wait", "delay", "batch_delay", "wait_bound", "delay_bound" }
+local SIZES = { sizes = true, occupancy = true }
 
 -- The name in the table, the law's method, and its argument.
 local STATISTICS = {
@@ -54,16 +63,6 @@ local LAW_STATISTICS = {
   { "1e-9 tail", "tail_quantile", 1e-9 },
   { "max", "max" },
 }
-
----@param result any
----@param method string
----@return boolean
-local function has(result, method)
-  local found, value = pcall(function()
-    return result[method]
-  end)
-  return found and type(value) == "function"
-end
 
 ---The values that a method gives; or, if muxq refuses it, nothing and a row that says so.
 ---@param list table[]
@@ -112,20 +111,6 @@ local function add_statistics(list, law, statistics, prefix, unit)
   end
 end
 
----A result in real units says so. Else slotted models have an occupancy and a delay, and streams of cells a wait.
----@param result any
----@param law string
----@return string
-local function unit_of(result, law)
-  local slotted, is_size = has(result, "occupancy") and has(result, "delay"), law == "sizes" or law == "occupancy"
-  if has(result, "units") then
-    return result:units()[is_size and "size" or "time"]
-  elseif is_size then
-    return slotted and "units" or "bytes"
-  end
-  return slotted and "slots" or has(result, "wait") and "cells" or "s"
-end
-
 ---@param list table[]
 ---@param result any
 local function add_numbers(list, result)
@@ -163,6 +148,18 @@ local function add_steps(list, result)
   end
 end
 
+---Streams have no law of the occupancy. A link's `buffer_for` takes a loss, and is a search of its own.
+---@param list table[]
+---@param result any
+local function add_stream_buffer(list, result)
+  if has(result, "max_buffer") then
+    add_number(list, "buffer for 1e-6", results.units(result).size, result, "buffer_for", 1e-6)
+    add_number(list, "buffer for any phases", results.units(result).size, result, "max_buffer")
+  elseif has(result, "buffer_bound") then
+    add_number(list, "buffer bound for 1e-6", "bytes", result, "buffer_bound", 1e-6)
+  end
+end
+
 ---@param list table[]
 ---@param result any
 local function add_model(list, result)
@@ -178,11 +175,24 @@ local function add_model(list, result)
     local name = method:gsub("_", " ")
     local law = has(result, method) and attempt(list, name, result, method)
     if core.is_law(law) then
-      add_statistics(list, law, STATISTICS, name .. ", ", unit_of(result, method))
+      add_statistics(list, law, STATISTICS, name .. ", ", results.units(result)[SIZES[method] and "size" or "time"])
     end
   end
+  add_stream_buffer(list, result)
   if has(result, "error") then
     add_number(list, "relative error", nil, result, "error")
+  end
+end
+
+---@param list table[]
+---@param server muxq.Polling
+local function add_queues(list, server)
+  for _, key in ipairs(server:queues()) do
+    local name, own = type(key) == "string" and key or "queue " .. check.describe(key), {}
+    add_model(own, attempt(list, name, server, "queue", key))
+    for _, row in ipairs(own) do
+      list[#list + 1], row.measure = row, name .. ", " .. row.measure
+    end
   end
 end
 
@@ -192,6 +202,8 @@ local function measures(result)
   local list = {}
   if core.is_law(result) then
     add_statistics(list, result, LAW_STATISTICS, "")
+  elseif type(result) == "userdata" and has(result, "queues") then
+    add_queues(list, result)
   elseif type(result) == "userdata" or type(result) == "table" then
     add_model(list, result)
   end

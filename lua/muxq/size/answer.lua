@@ -1,6 +1,7 @@
 -- The answer to a sizing question: the value, what binds it, and how each requirement fares there.
 
 local number = require("muxq.number")
+local results = require("muxq.results")
 local rows = require("muxq.rows")
 local text = require("muxq.text")
 
@@ -55,9 +56,13 @@ end
 
 ---@param question muxq.size.Question
 ---@param requirement muxq.Requirement
+---@param model any
 ---@return string?
-local function unit_of(question, requirement)
-  return requirement.timed and question.slot_seconds and "s" or requirement.unit
+local function unit_of(question, requirement, model)
+  if requirement.timed and question.slot_seconds then
+    return "s"
+  end
+  return requirement.timed and type(model) == "userdata" and results.units(model).time or requirement.unit
 end
 
 ---@param question muxq.size.Question
@@ -72,7 +77,7 @@ local function requirement_rows(question, edge, failing)
       value = edge.measures and edge.measures[i],
       relation = requirement.relation,
       limit = requirement.limit,
-      unit = unit_of(question, requirement),
+      unit = unit_of(question, requirement, edge.model),
       met = edge.measures ~= nil and not is_missed(edge, i),
       binds = is_missed(failing, i),
     }

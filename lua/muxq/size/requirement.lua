@@ -22,8 +22,9 @@ function Requirement:__tostring()
   return text.line(string.format("%s %s %s%s", self.name, self.relation, number.brief(self.limit), unit))
 end
 
-local LAWS = { "occupancy", "occupancy_at_arrival", "wait", "delay", "batch_delay" }
-local TIMED = { wait = true, delay = true, batch_delay = true }
+---@alias muxq.LawName "occupancy"|"occupancy_at_arrival"|"wait"|"delay"|"batch_delay"|"wait_bound"|"delay_bound"
+local LAWS = { "occupancy", "occupancy_at_arrival", "wait", "delay", "batch_delay", "wait_bound", "delay_bound" }
+local TIMED = { wait = true, delay = true, batch_delay = true, wait_bound = true, delay_bound = true }
 
 ---@param name string
 ---@param limit number
@@ -90,7 +91,7 @@ function requirement.overflow(level, limit, ...)
 end
 
 ---The mean of one of the model's laws is at most `limit`.
----@param law "occupancy"|"occupancy_at_arrival"|"wait"|"delay"|"batch_delay"
+---@param law muxq.LawName
 ---@param limit number
 ---@return muxq.Requirement
 function requirement.mean(law, limit, ...)
@@ -102,7 +103,7 @@ function requirement.mean(law, limit, ...)
 end
 
 ---The p-quantile of one of the model's laws is at most `limit`.
----@param law "occupancy"|"occupancy_at_arrival"|"wait"|"delay"|"batch_delay"
+---@param law muxq.LawName
 ---@param p number 0.99 for the 99th percentile
 ---@param limit number
 ---@return muxq.Requirement
@@ -115,20 +116,46 @@ function requirement.quantile(law, p, limit, ...)
   end, TIMED[law])
 end
 
+---@param owner string
+---@param class any
+---@param measure_name string
+---@param limit any
+---@param measure function
+---@return muxq.Requirement
+local function of_class(owner, class, measure_name, limit, measure)
+  local words = type(class) == "string" and class
+    or "class " .. check.integer(owner, "class", class, { min = 1, limit = 1e15 })
+  local made =
+    at_most(measure_name .. " of " .. words, check.number(owner, "limit", limit, check.NON_NEGATIVE), measure)
+  made.unit = "s"
+  return made
+end
+
 ---The mean delay of a trunk's class is at most `limit` seconds.
 ---@param class integer|string
 ---@param limit number
 ---@return muxq.Requirement
 function requirement.mean_delay(class, limit, ...)
   check.no_more("size.mean_delay", ...)
-  local words = type(class) == "string" and class
-    or "class " .. check.integer("size.mean_delay", "class", class, { min = 1, limit = 1e15 })
-  check.number("size.mean_delay", "limit", limit, check.NON_NEGATIVE)
-  local made = at_most("mean delay of " .. words, limit, function(model)
-    return ask(model, "mean_delay", class)
-  end)
-  made.unit = "s"
-  return made
+  return (
+    of_class("size.mean_delay", class, "mean delay", limit, function(model)
+      return ask(model, "mean_delay", class)
+    end)
+  )
+end
+
+---The p-quantile of the delay of a simulated trunk's class is at most `limit` seconds.
+---@param class integer|string
+---@param p number 0.99 for the 99th percentile
+---@param limit number
+---@return muxq.Requirement
+function requirement.delay_quantile(class, p, limit, ...)
+  local owner = "size.delay_quantile"
+  check.no_more(owner, ...)
+  local name = number.brief(100 * check.number(owner, "p", p, { above = 0, below = 1 }), 14) .. "% delay"
+  return (of_class(owner, class, name, limit, function(model)
+    return ask(model, "delay_quantile", class, p)
+  end))
 end
 
 ---@class (exact) muxq.RequirementOptions

@@ -4,6 +4,10 @@
 ---@class muxq.Polling
 local Polling = {}
 
+--- The names of the queues, in the order of their first visits.
+---@return (string|integer)[]
+function Polling:queues() end
+
 --- The slots in which the server visits a queue.
 ---@param name string|integer
 ---@return string
