@@ -3,7 +3,7 @@
 usage: markov_baseline.py [SOURCES CAPACITY BUFFER T01 T10]
 
 Prints the seconds that the solve took, without building the matrix, and the loss. The default size
-is one that SciPy finishes within about 20 seconds. The same question in muxq:
+is one that SciPy finishes in about 5 seconds. The same question in muxq:
 
     muxq.slotted{pattern = {30}, buffer = 200,
                  arrivals = muxq.markov.on_off{sources = 100, t01 = 0.01, t10 = 0.025}}:loss()
