@@ -3,6 +3,14 @@ local oracle = require("spec.slotted_support")
 local support = require("spec.support")
 local dist, hybrid, close, raises = muxq.dist, muxq.hybrid, support.close, support.raises
 
+describe("a shuttle with bursty arrivals", function()
+  it("is the slotted multiplexer of its pattern", function()
+    local bursts = muxq.markov.on_off({ sources = 2, t01 = 0.1, t10 = 0.5 })
+    local shuttle = muxq.hybrid.shuttle({ period = 3, capacity = 2, arrivals = bursts, buffer = 6 })
+    assert.equal(muxq.slotted({ pattern = { 2, 0, 0 }, arrivals = bursts, buffer = 6 }):loss(), shuttle:loss())
+  end)
+end)
+
 describe("muxq.hybrid.shuttle", function()
   it("is the frame with one open slot when it takes one unit", function()
     local arrivals = dist.poisson(0.2)

@@ -5,6 +5,7 @@ local bounds = require("muxq.hybrid.bounds")
 local check = require("muxq.check")
 local core = require("muxq.core")
 local dist = require("muxq.dist")
+local slotted = require("muxq.slotted")
 
 local hybrid = {
   dedicated = require("muxq.hybrid.dedicated"),
@@ -31,8 +32,8 @@ local function read_arrivals(owner, arrivals, slots)
 end
 
 --- A shuttle that calls every `period` slots, in slot 1, and removes up to `capacity` units.
----@param options {period: integer, capacity: integer, arrivals: muxq.Law|muxq.Law[], buffer: integer?}
----@return muxq.Slotted
+---@param options {period: integer, capacity: integer, arrivals: muxq.Law|muxq.Law[]|muxq.Process, buffer: integer?}
+---@return muxq.Slotted|muxq.MarkovQueue
 function hybrid.shuttle(options, ...)
   local owner = "muxq.hybrid.shuttle"
   check.no_more(owner, ...)
@@ -42,10 +43,9 @@ function hybrid.shuttle(options, ...)
   for slot = 2, period do
     pattern[slot] = 0
   end
-  local arrivals = read_arrivals(owner, options.arrivals, period)
-  return (
-    core.slotted({ pattern = pattern, arrivals = arrivals, buffer = bounds.buffer(owner, "buffer", options.buffer) })
-  )
+  local arrivals = core.is_process(options.arrivals) and options.arrivals
+    or read_arrivals(owner, options.arrivals, period)
+  return (slotted({ pattern = pattern, arrivals = arrivals, buffer = bounds.buffer(owner, "buffer", options.buffer) }))
 end
 
 --- The arrivals of each slot with its synchronous units, and the two inputs of each such law.

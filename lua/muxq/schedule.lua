@@ -8,6 +8,7 @@ local object = require("muxq.object")
 local queue = require("muxq.schedule.queue")
 local tdd = require("muxq.schedule.tdd")
 local tdma = require("muxq.schedule.tdma")
+local text = require("muxq.text")
 
 ---@class muxq.Schedule
 ---@field queue fun(self: muxq.Schedule, traffic: muxq.ScheduleTraffic): muxq.ScheduleQueue
@@ -75,9 +76,9 @@ end
 
 local Schedule = object.class("muxq.Schedule", methods, function(state)
   local timetable = state.timetable
-  return ("%s schedule: %d packets of %s bytes every %s s, rounded up by at most %s s"):format(
+  return ("%s schedule: %s of %s bytes every %s s, rounded up by at most %s s"):format(
     timetable.name,
-    state.packets,
+    text.counted(state.packets, "packet"),
     number.brief(timetable.packet),
     number.brief(timetable.cycle),
     number.brief(state.rounding, 3)
