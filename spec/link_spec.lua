@@ -105,6 +105,14 @@ describe("muxq.link with the renewal model", function()
     end)
   end)
 
+  it("needs room only for the packets that the target cannot spare, on an idle link", function()
+    local idle = link(1e-4)
+    assert.equal(300, idle:buffer_for({ loss = 0.5 }))
+    assert.equal(150, idle:buffer_for({ loss = 0.7 }))
+    assert.equal(150, idle:buffer_for({ batch_loss = 0.5 }))
+    assert.equal(40, idle:buffer_for({ batch_loss = 0.7 }))
+  end)
+
   it("checks its options", function()
     local instant = muxq.trace.new({ times = { 0, 0 }, sizes = { 1, 1 } })
     for _, case in ipairs({

@@ -85,7 +85,7 @@ function methods.buffer_for(link, target)
   elseif measure == "loss" and most <= 1 - 1 / methods.load(link) then
     return math.huge
   end
-  link.searches[measure] = link.searches[measure] or search(link.solver, measure, link.options.trace:sizes():max())
+  link.searches[measure] = link.searches[measure] or search(link.solver, measure, link.options.trace:sizes())
   return (link.searches[measure](most))
 end
 

@@ -1,6 +1,8 @@
 -- Finds the buffer at which a model's loss falls to a target. The logarithm of the loss is nearly a straight line in
 -- the buffer, so secants need few solves; bisection takes over where they stall.
 
+local dist = require("muxq.dist")
+
 local LARGEST_BUFFER = 1e15
 
 ---Where the line through two probes meets the target; not a finite number if there is no such line.
@@ -57,12 +59,28 @@ local function narrow(probe, low, high)
   return high.buffer
 end
 
+---The least buffer that the target allows, since a larger packet is lost whatever it meets.
+---@param sizes muxq.Law
+---@param measure "loss"|"batch_loss"
+---@param target number
+---@return number
+local function least_buffer(sizes, measure, target)
+  if measure == "loss" and sizes:max() > 0 then
+    local bytes = sizes:totable()
+    for size, share in pairs(bytes) do
+      bytes[size] = size * share
+    end
+    sizes = dist.weights(bytes)
+  end
+  return math.max(1, sizes:tail_quantile(target))
+end
+
 --- Returns a search that remembers its solves, since those for different targets begin alike.
 ---@param solver muxq.link.Solver
 ---@param measure "loss"|"batch_loss"
----@param start integer a buffer to try first
+---@param sizes muxq.Law of the packets
 ---@return fun(target: number): number bytes that meet the target, within one grain of some that do not; or math.huge
-return function(solver, measure, start)
+return function(solver, measure, sizes)
   local solved = {}
   local largest = math.floor(math.min(solver.largest_buffer and solver.largest_buffer() or math.huge, LARGEST_BUFFER))
   return function(target)
@@ -74,7 +92,11 @@ return function(solver, measure, start)
       local known = solved[buffer]
       return { buffer = buffer, excess = math.log(known.loss / target), resolution = known.resolution }
     end
-    local low, high = bracket(probe, math.min(start, largest), largest)
+    local low, high = bracket(probe, math.min(sizes:max(), largest), largest)
+    if high and low.buffer == 0 then
+      low = probe(math.min(least_buffer(sizes, measure, target), high.buffer))
+      high = low.excess <= 0 and low or high
+    end
     return high and narrow(probe, low, high) or math.huge
   end
 end
