@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include "bind/module.h"
+#include "bind/object.h"
 #include "bind/options.h"
 
 #if defined(__x86_64__)
@@ -80,8 +81,7 @@ void mq_call_end(mq_call *call) {
   mq_task_end(task);
   leave_float_mode(call);
   if (task->status == MQ_INTERRUPTED) lua_error(L);
-  int kilobytes = (int)(task->kept_bytes >> 10);
-  if (kilobytes > 0 && lua_gc(L, LUA_GCISRUNNING, 0) != 0) lua_gc(L, LUA_GCSTEP, kilobytes);
+  if (task->kept_bytes > 0) mq_report_memory(L, task->kept_bytes);
   if (task->status != MQ_OK) mq_raise(L, task->status, "%s", task->message);
 }
 

@@ -16,6 +16,9 @@ void mq_class_register(lua_State *L, const mq_class *class);
 /* Pushes an object with a zeroed, 8-byte aligned payload. */
 void *mq_object_new(lua_State *L, const mq_class *class, size_t size);
 
+/* Tells the collector of memory that objects have taken outside its heap. It may run finalisers. */
+void mq_report_memory(lua_State *L, size_t bytes);
+
 /* The payload, or NULL if the value is not of the class. Raises if it has been finalised. */
 void *mq_object_test(lua_State *L, int index, const mq_class *class);
 

@@ -65,6 +65,9 @@ void without_memory(const char *path) {
     starve(L, &memory, &expected, job, 0);
     starve(L, &memory, &expected, job, SIZE_MAX / 2);
   }
+  /* As when Lua has no memory to call a finaliser. */
+  const char *orphan = "debug.setmetatable(require('muxq').dist.poisson(1), nil)";
+  expect(luaL_dostring(L, orphan) == 0, "no object without a finaliser");
   close_state(L, &memory);
   starve_loading(path, &expected);
   expect(lowest_free_descriptor() == descriptor, "a file was left open");
