@@ -13,6 +13,19 @@ local function products()
 end
 
 describe("ranges", function()
+  it("keeps each result with its point over thousands of points, also a column that starts late", function()
+    local rows = sweep({
+      grid = { n = sweep.range(1, 3000) },
+      measure = function(point)
+        return { twice = 2 * point.n, late = point.n % 1025 == 0 and point.n or nil }
+      end,
+    })
+    assert.equal(3000, #rows)
+    for n = 1, 3000 do
+      assert.same({ n = n, twice = 2 * n, late = n % 1025 == 0 and n or nil }, rows[n])
+    end
+  end)
+
   it("give the decimals that one would type", function()
     assert.same({ -0.3, -0.2, -0.1, 0, 0.1, 0.2, 0.3 }, sweep.range(-0.3, 0.3, 0.1))
     assert.same({ 5, 3, 1 }, sweep.range(5, 0, -2))

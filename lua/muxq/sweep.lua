@@ -106,6 +106,7 @@ local function solve_points(plan, measure, log, meter)
   local gathered, finished = collector.new(plan), log and log.results or {}
   local locate, checked, seed_of, sweep_seed = gathered.locate, gathered.checked, grid.seed, plan.seed or 0
   local position, solved, due = 0, 0, 1
+  local pcall, type, getmetatable, next = pcall, type, getmetatable, next
   for index = plan.shard, plan.grid.size, plan.shards do
     position = position + 1
     if finished[index] then

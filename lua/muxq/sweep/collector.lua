@@ -11,6 +11,8 @@ local schema = require("muxq.rows.schema")
 
 local collector = {}
 
+local ROWS_BETWEEN_CHECKS = 1024
+
 ---@class muxq.sweep.Collector
 ---@field columns table<string, any[]> the values of each result, by position
 ---@field checked table<string, any[]> those of the columns that the user's results may go straight into
@@ -82,10 +84,12 @@ end
 ---@return muxq.Rows
 function Collector:rows(count, index_at)
   local list, locate, seeded = {}, self.locate, self.plan.seed
-  for position = 1, count do
-    check.tick()
-    local index = index_at(position)
-    list[position] = seeded and self:bare_row(index) or locate(index)
+  for first = 1, count, ROWS_BETWEEN_CHECKS do
+    check.time()
+    for position = first, math.min(first + ROWS_BETWEEN_CHECKS - 1, count) do
+      local index = index_at(position)
+      list[position] = seeded and self:bare_row(index) or locate(index)
+    end
   end
   for name, values in pairs(self.columns) do
     for position = 1, count do
