@@ -111,10 +111,7 @@ static int core_within(lua_State *L) {
   return lua_gettop(L) - 1;
 }
 
-static int core_now(lua_State *L) {
-  lua_pushnumber(L, mq_now());
-  return 1;
-}
+static int core_now(lua_State *L) { return mq_return_number(L, mq_now()); }
 
 static int core_is_terminal(lua_State *L) {
   lua_pushboolean(L, isatty(STDERR_FILENO));

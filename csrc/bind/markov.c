@@ -30,10 +30,7 @@ static int process_states(lua_State *L) {
   return 1;
 }
 
-static int process_mean(lua_State *L) {
-  lua_pushnumber(L, self(L, 0)->mean);
-  return 1;
-}
+static int process_mean(lua_State *L) { return mq_return_number(L, self(L, 0)->mean); }
 
 typedef double correlation_measure(mq_task *task, const mq_process *process, uint64_t slots);
 
@@ -42,8 +39,7 @@ static int push_measure(lua_State *L, const mq_process *process, correlation_mea
   mq_call call;
   double value = measure(mq_call_begin(&call, L), process, (uint64_t)slots);
   mq_call_end(&call);
-  lua_pushnumber(L, value);
-  return 1;
+  return mq_return_number(L, value);
 }
 
 static int process_variance(lua_State *L) {
@@ -51,8 +47,7 @@ static int process_variance(lua_State *L) {
   mq_call call;
   double variance = mq_process_variance(mq_call_begin(&call, L), process);
   mq_call_end(&call);
-  lua_pushnumber(L, variance);
-  return 1;
+  return mq_return_number(L, variance);
 }
 
 static int process_autocorrelation(lua_State *L) {

@@ -80,8 +80,8 @@ static mq_outcome find_outcome(lua_State *L, question q, mq_subject subject) {
 static int push_loss(lua_State *L, question q, mq_subject subject) {
   mq_outcome outcome = {0, 0};
   if (q.queue->system.buffer != MQ_NO_BUFFER) outcome = find_outcome(L, q, subject);
-  lua_pushnumber(L, outcome.lost > 0 ? outcome.lost / (outcome.lost + outcome.accepted) : 0);
-  return 1;
+  return mq_return_number(L,
+                          outcome.lost > 0 ? outcome.lost / (outcome.lost + outcome.accepted) : 0);
 }
 
 static int queue_loss(lua_State *L) { return push_loss(L, read_question(L, "loss"), MQ_UNITS); }
@@ -91,8 +91,7 @@ static int queue_batch_loss(lua_State *L) {
 }
 
 static int queue_load(lua_State *L) {
-  lua_pushnumber(L, ((mq_queue *)mq_self(L, &queue_class, 0))->load);
-  return 1;
+  return mq_return_number(L, ((mq_queue *)mq_self(L, &queue_class, 0))->load);
 }
 
 static int queue_carried_load(lua_State *L) {
@@ -102,8 +101,7 @@ static int queue_carried_load(lua_State *L) {
     mq_outcome outcome = find_outcome(L, (question){queue, queue->pattern.slots}, MQ_UNITS);
     carried *= outcome.accepted / (outcome.accepted + outcome.lost);
   }
-  lua_pushnumber(L, fmin(carried, 1));
-  return 1;
+  return mq_return_number(L, fmin(carried, 1));
 }
 
 static int queue_error(lua_State *L) {
@@ -111,8 +109,7 @@ static int queue_error(lua_State *L) {
   mq_call call;
   mq_queue_solve(mq_call_begin(&call, L), queue);
   mq_call_end(&call);
-  lua_pushnumber(L, queue->error);
-  return 1;
+  return mq_return_number(L, queue->error);
 }
 
 static int queue_slots(lua_State *L) {

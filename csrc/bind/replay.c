@@ -48,22 +48,17 @@ static result *counted_self(lua_State *L) {
 
 static double load(const result *r) { return mq_trace_rate(r->replay.trace) / r->replay.rate; }
 
-static int replay_load(lua_State *L) {
-  lua_pushnumber(L, load(self(L, 0)));
-  return 1;
-}
+static int replay_load(lua_State *L) { return mq_return_number(L, load(self(L, 0))); }
 
 static int replay_carried_load(lua_State *L) {
   const result *r = counted_self(L);
   uint64_t offered = r->replay.trace->bytes, accepted = offered - r->counts.lost_bytes;
-  lua_pushnumber(L, accepted > 0 ? load(r) * ((double)accepted / (double)offered) : 0);
-  return 1;
+  return mq_return_number(L, accepted > 0 ? load(r) * ((double)accepted / (double)offered) : 0);
 }
 
 static int push_loss(lua_State *L, bool by_packet) {
   const result *r = counted_self(L);
-  lua_pushnumber(L, mq_replay_loss(r->replay.trace, &r->counts, by_packet));
-  return 1;
+  return mq_return_number(L, mq_replay_loss(r->replay.trace, &r->counts, by_packet));
 }
 
 static int replay_loss(lua_State *L) { return push_loss(L, false); }

@@ -43,14 +43,10 @@ static int trace_out_of_order(lua_State *L) {
 }
 
 static int trace_duration(lua_State *L) {
-  lua_pushnumber(L, mq_trace_duration(self(L, 0)));
-  return 1;
+  return mq_return_number(L, mq_trace_duration(self(L, 0)));
 }
 
-static int trace_rate(lua_State *L) {
-  lua_pushnumber(L, mq_trace_rate(self(L, 0)));
-  return 1;
-}
+static int trace_rate(lua_State *L) { return mq_return_number(L, mq_trace_rate(self(L, 0))); }
 
 static int trace_sizes(lua_State *L) {
   const mq_trace *trace = self(L, 0);

@@ -20,14 +20,10 @@ typedef struct {
   double *terms; /* so far, in all its parts; a transform counts as its cost */
 } target;
 
-static ptrdiff_t larger(ptrdiff_t a, ptrdiff_t b) { return a > b ? a : b; }
-
-static ptrdiff_t smaller(ptrdiff_t a, ptrdiff_t b) { return a < b ? a : b; }
-
 /* Drops zeros at the ends of x, and entries that cannot reach the target. */
 static void trim(mq_span *x, size_t other_count, target *to) {
-  ptrdiff_t start = larger(0, to->first - (ptrdiff_t)other_count + 1);
-  ptrdiff_t end = smaller((ptrdiff_t)x->count, to->first + to->count);
+  ptrdiff_t start = mq_most(0, to->first - (ptrdiff_t)other_count + 1);
+  ptrdiff_t end = mq_least((ptrdiff_t)x->count, to->first + to->count);
   while (start < end && x->at[start] == 0) start++;
   while (start < end && x->at[end - 1] == 0) end--;
   *x = start < end ? (mq_span){x->at + start, (size_t)(end - start)} : (mq_span){x->at, 0};
@@ -35,7 +31,7 @@ static void trim(mq_span *x, size_t other_count, target *to) {
 }
 
 static void clip(target *to, size_t length) {
-  ptrdiff_t start = larger(to->first, 0), end = smaller(to->first + to->count, (ptrdiff_t)length);
+  ptrdiff_t start = mq_most(to->first, 0), end = mq_least(to->first + to->count, (ptrdiff_t)length);
   *to = start < end ? (target){to->out + (start - to->first), start, end - start, to->terms}
                     : (target){to->out, 0, 0, to->terms};
 }
@@ -56,8 +52,8 @@ static mq_status count_terms(mq_task *task, target to, double terms) {
 static mq_status add_sparse(mq_task *task, target to, mq_span dense, mq_span sparse) {
   for (ptrdiff_t j = 0; j < (ptrdiff_t)sparse.count; j++) {
     if (sparse.at[j] == 0) continue;
-    ptrdiff_t start = larger(to.first, j);
-    ptrdiff_t count = smaller(to.first + to.count, j + (ptrdiff_t)dense.count) - start;
+    ptrdiff_t start = mq_most(to.first, j);
+    ptrdiff_t count = mq_least(to.first + to.count, j + (ptrdiff_t)dense.count) - start;
     if (count <= 0) continue;
     mq_axpy(to.out + (start - to.first), sparse.at[j], dense.at + (start - j), (size_t)count);
     MQ_TRY(mq_work(task, (double)count));
@@ -71,9 +67,9 @@ static mq_status add_direct(mq_task *task, target to, mq_span x, mq_span taps) {
   if (!padded) return mq_failure(task);
   memcpy(padded + CHUNK, x.at, x.count * sizeof(double));
   for (ptrdiff_t done = 0; done < to.count; done += CHUNK) {
-    ptrdiff_t start = to.first + done, count = smaller(CHUNK, to.count - done);
-    ptrdiff_t low = larger(0, start - (ptrdiff_t)x.count + 1);
-    size_t width = (size_t)(smaller((ptrdiff_t)taps.count, start + count) - low);
+    ptrdiff_t start = to.first + done, count = mq_least(CHUNK, to.count - done);
+    ptrdiff_t low = mq_most(0, start - (ptrdiff_t)x.count + 1);
+    size_t width = (size_t)(mq_least((ptrdiff_t)taps.count, start + count) - low);
     mq_filter(to.out + done, (size_t)count, padded + CHUNK + (start - low), taps.at + low, width);
     MQ_TRY(mq_work(task, (double)count * (double)width / 4));
   }

@@ -22,6 +22,8 @@ typedef struct {
 
 static inline size_t mq_min_size(size_t a, size_t b) { return a < b ? a : b; }
 static inline size_t mq_max_size(size_t a, size_t b) { return a > b ? a : b; }
+static inline int64_t mq_least(int64_t a, int64_t b) { return a < b ? a : b; }
+static inline int64_t mq_most(int64_t a, int64_t b) { return a > b ? a : b; }
 
 static inline uint64_t mq_gcd(uint64_t a, uint64_t b) {
   while (b != 0) {

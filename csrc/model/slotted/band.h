@@ -14,9 +14,6 @@ typedef struct {
   void *memory; /* the scratch block that mq_band_drop releases, if any */
 } mq_band;
 
-static inline int64_t mq_least(int64_t a, int64_t b) { return a < b ? a : b; }
-static inline int64_t mq_most(int64_t a, int64_t b) { return a > b ? a : b; }
-
 /* Ranges run from `first` up to, and not including, `end`. */
 static inline int64_t mq_band_end(mq_band band) { return band.first + (int64_t)band.count; }
 
